@@ -1,0 +1,115 @@
+"""A city: everything that a run needs to know about the place."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ermcore.city.demand import Demand
+from ermcore.city.grid import Grid
+from ermcore.city.streets import Streets
+from ermcore.city.travel import Travel, TravelModel, centre_travel, straight_travel
+from ermcore.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class City:
+    """Travel tables are indexed by *place*: the cells, then the stations, then the hospitals."""
+
+    name: str
+    timezone: str
+    grid: Grid
+    anchors: np.ndarray
+    """Latitude and longitude of the point that stands for each cell."""
+    stations: pd.DataFrame
+    """name, lat, lon, units (today's staffing; all 0 if unknown), capacity, engines."""
+    hospitals: pd.DataFrame
+    """name, lat, lon."""
+    demands: dict[str, Demand]
+    roads: Travel | None = None
+    """Free-flow travel by road."""
+    calibration: dict[str, Any] = field(default_factory=dict)
+    """By travel model: `delay_s` and `factor`, fitted on real responses, with their held-out errors."""
+    areas: pd.DataFrame | None = None
+    """One row a cell, and one column of labels for each way of dividing the city."""
+    placements: dict[str, list[int]] = field(default_factory=dict)
+    """Tuned static fleets, by a digest of the scenario that they were tuned for."""
+    distance_unit: str = "miles"
+    credits: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What the build dropped, assumed or was warned of."""
+    streets: Streets | None = None
+    boundary: shapely.Geometry | None = None
+    weather: pd.DataFrame | None = None
+    """By local date: rain_mm, snow_mm, high_c, low_c."""
+
+    @property
+    def cells(self) -> int:
+        return len(self.grid)
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """Latitude and longitude of every place."""
+        sites = [table[["lat", "lon"]].to_numpy(float) for table in (self.stations, self.hospitals)]
+        return np.concatenate([self.anchors, *sites])
+
+    @property
+    def station_places(self) -> np.ndarray:
+        return self.cells + np.arange(len(self.stations))
+
+    @property
+    def hospital_places(self) -> np.ndarray:
+        return self.cells + len(self.stations) + np.arange(len(self.hospitals))
+
+    def demand(self, name: str | None = None) -> Demand:
+        """A demand by name. The default is `ems` where there is one, else the first."""
+        if name is None:
+            return self.demands.get("ems") or next(iter(self.demands.values()))
+        if name not in self.demands:
+            raise InputError(f"{self.name} has no demand named {name!r}. It has: {', '.join(self.demands)}.")
+        return self.demands[name]
+
+    def travel(self, model: TravelModel) -> Travel:
+        """Uncalibrated times and distances between all places."""
+        if model == "straight":
+            return self._straight
+        if model == "centres":
+            return self._centres
+        if self.roads is None:
+            raise InputError(
+                f'{self.name} was built without roads. Set travel = "straight", or rebuild it with --roads.'
+            )
+        return self.roads
+
+    def calibrated(self, model: TravelModel) -> tuple[float, float]:
+        """The delay in seconds, and the factor on travel times. Without a calibration, 0 and 1."""
+        fit = self.calibration.get(model)
+        return (fit["delay_s"], fit["factor"]) if fit else (0.0, 1.0)
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes whenever anything that could change a run's result does."""
+        parts: list[Any] = [self.timezone, self.calibration, self.placements, self.places]
+        parts += [self.grid.centres_xy, self.stations.to_csv(), self.streets is not None]
+        parts += [self.roads.seconds, self.roads.miles] if self.roads else []
+        parts += [self.weather.to_csv()] if self.weather is not None else []
+        for demand in self.demands.values():
+            parts += [demand.name, demand.first_day, demand.train_until, demand.end_day, demand.counts]
+            parts += [demand.regions, demand.forecasts.values, *demand.forecasts.arrays.values()]
+            parts += [demand.rows.to_numpy(float)] if demand.rows is not None else []
+        digest = hashlib.sha256()
+        for part in parts:
+            digest.update(part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
+        return digest.hexdigest()[:24]
+
+    @cached_property
+    def _straight(self) -> Travel:
+        return straight_travel(self.grid, self.places)
+
+    @cached_property
+    def _centres(self) -> Travel:
+        return centre_travel(self.grid, self.places)

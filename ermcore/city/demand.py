@@ -1,0 +1,36 @@
+"""What a city keeps about one kind of incident."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """Computed results that a later layer stores with the city: JSON values, and named arrays."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Days are local. Training covers [first_day, train_until); [train_until, end_day) is held out."""
+
+    name: str
+    first_day: date
+    train_until: date
+    end_day: date
+    counts: np.ndarray
+    """Training calls in each cell."""
+    regions: np.ndarray
+    """Row k - 1 holds each cell's region, for k regions."""
+    forecasts: Figures
+    rows: pd.DataFrame | None = None
+    """The calls in order of time, unless the city was saved with figures only.
+
+    Columns: time (seconds since 1970, UTC), lat, lon, cell, time_known, response_s (NaN if unknown).
+    """

@@ -1,0 +1,39 @@
+"""Between a city's local time and seconds since 1970, which is how time is held everywhere else."""
+
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+HOUR = 3600.0
+DAY = 24 * HOUR
+
+
+def epoch(moment: date | datetime, timezone: str) -> float:
+    """A date means its local midnight, and a time without a zone is local."""
+    if not isinstance(moment, datetime):
+        moment = datetime.combine(moment, time())
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=ZoneInfo(timezone))
+    return moment.timestamp()
+
+
+def local(seconds: float, timezone: str) -> datetime:
+    return datetime.fromtimestamp(seconds, ZoneInfo(timezone))
+
+
+def local_times(seconds: np.ndarray, timezone: str) -> pd.DatetimeIndex:
+    milliseconds = np.round(np.asarray(seconds) * 1000).astype("datetime64[ms]")
+    return pd.DatetimeIndex(milliseconds, tz="UTC").tz_convert(timezone)
+
+
+def midnights(start: date, days: int, timezone: str) -> np.ndarray:
+    """The `days` + 1 edges of local days, which daylight saving makes 23 to 25 hours long."""
+    return np.array([epoch(start + timedelta(day), timezone) for day in range(days + 1)])
+
+
+def minutes_and_seconds(seconds: float) -> str:
+    """402 reads as 6:42."""
+    whole = round(abs(seconds))
+    return f"{'−' if seconds <= -0.5 else ''}{whole // 60}:{whole % 60:02d}"

@@ -1,0 +1,60 @@
+"""Compiling with numba, without ever running a stale kernel.
+
+numba's cache notices an edit to a kernel's own file, but not to a file that the kernel calls into. So each
+module's cache lives in a folder named for its source and that of every kernel module that it imports.
+"""
+
+import hashlib
+import re
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from ermcore.files import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(r"^from ermcore\.([\w.]+) import", re.MULTILINE)
+_cache_setting = threading.Lock()
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, keep the result on disk, and release the GIL while it runs."""
+    return _compile(function)
+
+
+def hot_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so can skip numba's reference counts and be inlined."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    folder = cache_folder() / "kernels" / _source_digest(Path(function.__code__.co_filename))
+    config: Any = numba.config
+    with _cache_setting:
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+        finally:
+            config.CACHE_DIR = usual
+
+
+@cache
+def _source_digest(module: Path) -> str:
+    source = module.read_text(encoding="utf-8")
+    digest = hashlib.sha256(source.encode())
+    for name in _IMPORT.findall(source):
+        imported = _PACKAGE.joinpath(*name.split(".")).with_suffix(".py")
+        if imported.is_file() and _feeds_kernels(imported):
+            digest.update(_source_digest(imported).encode())
+    return digest.hexdigest()[:16]
+
+
+def _feeds_kernels(module: Path) -> bool:
+    """Kernels may use functions and constants only from other kernel modules, and from sim/records.py."""
+    return module.name in ("kernels.py", "records.py") or "ermcore.kernels" in module.read_text(encoding="utf-8")
