@@ -1,0 +1,127 @@
+"""The two models that are tables: a rate for each cell, and a rate for each cell and hour of the week."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ermcore.city.grid import Grid
+from ermcore.demand.forecast import History
+from ermcore.demand.record import Record, tally
+from ermcore.demand.wall_clock import WEEK_HOURS, hour_of_week, wall_hours
+
+ADDED_CALLS = 0.1
+"""Given to every cell, so that a call in a cell that never had one has a finite score."""
+
+_LOG_STEPS = 512
+
+
+@dataclass(frozen=True, eq=False)
+class PoissonForecast:
+    cell_rates: np.ndarray
+    name: str = "poisson"
+
+    def rates(self, times: np.ndarray, history: History | None = None) -> np.ndarray:
+        return self.cell_rates[None].repeat(len(times), axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class WeeklyForecast:
+    table: np.ndarray
+    """Calls an hour, by hour of the week and cell."""
+    timezone: str
+    name: str = "weekly"
+
+    def rates(self, times: np.ndarray, history: History | None = None) -> np.ndarray:
+        return self.table[hour_of_week(wall_hours(times, self.timezone))]
+
+
+@dataclass(frozen=True)
+class Shrinkage:
+    """Each `_calls` is the weight of a prior: with that many calls of its own, an estimate is half its own."""
+
+    level_calls: float = 0.5
+    city_hour_calls: float = 60.0
+    area_calls: float = 300.0
+    cell_calls: float = 40.0
+    blur_hours: float = 1.5
+    same_kind_of_day: float = 0.6
+    other_kind_of_day: float = 0.1
+
+
+def fit_poisson(record: Record) -> PoissonForecast:
+    return PoissonForecast((record.by_cell + ADDED_CALLS) / record.recorded.sum())
+
+
+def fit_weekly(record: Record, grid: Grid, shrinkage: Shrinkage | None = None) -> WeeklyForecast:
+    """rate = the cell's level × the city's profile × the cell's own tilt away from that profile.
+
+    Each factor is a gamma-Poisson posterior mean, (calls + weight × prior) / (expected calls + weight).
+    """
+    shrinkage = shrinkage or Shrinkage()
+    slot = hour_of_week(record.hours.wall)
+    exposure = np.bincount(slot, record.recorded, minlength=WEEK_HOURS)
+    timed = record.timed
+    counts = tally((slot[record.hour[timed]], record.cell[timed]), (WEEK_HOURS, record.cells))
+    around = adjacency(grid)
+
+    profile = _city_profile(counts.sum(axis=1), exposure, shrinkage)
+    shares = profile * exposure / (profile @ exposure)
+    likeness = _likeness(shrinkage.blur_hours, shrinkage.same_kind_of_day, shrinkage.other_kind_of_day)
+    seen, due = likeness @ counts, np.outer(likeness @ shares, counts.sum(axis=0))
+    area_tilt = _shrink(seen @ around, due @ around, 1.0, shrinkage.area_calls)
+    shape = profile[:, None] * _shrink(seen, due, area_tilt, shrinkage.cell_calls)
+
+    calls = _cell_levels(record.by_cell, around, shrinkage.level_calls)
+    table = shape * calls / (exposure @ shape)
+    return WeeklyForecast(unpack_rates(pack_rates(table)), record.hours.timezone)
+
+
+def adjacency(grid: Grid) -> sparse.csr_array:
+    """Multiplying by this sums each cell's eight neighbours."""
+    cell, side = np.nonzero(grid.neighbours >= 0)
+    return sparse.csr_array((np.ones(len(cell)), (cell, grid.neighbours[cell, side])), (len(grid),) * 2)
+
+
+def pack_rates(table: np.ndarray) -> np.ndarray:
+    """Two bytes a rate, true to 0.1%. The fit is rounded alike, so that saving it changes nothing."""
+    return np.round(np.log(table) * _LOG_STEPS).astype(np.int16)
+
+
+def unpack_rates(packed: np.ndarray) -> np.ndarray:
+    return np.exp(packed / _LOG_STEPS)
+
+
+def _shrink(seen: np.ndarray, due: np.ndarray, prior: np.ndarray | float, weight: float) -> np.ndarray:
+    return (seen + weight * prior) / (due + weight)
+
+
+def _likeness(blur_hours: float, same_kind: float, other_kind: float) -> np.ndarray:
+    """How much the calls of each hour of the week say about each other hour, from 0 to 1."""
+    hour = np.arange(WEEK_HOURS)
+    apart = np.abs((hour[:, None] - hour + 12) % 24 - 12)
+    same_day = np.abs((hour[:, None] - hour + 84) % WEEK_HOURS - 84) <= 12
+    weekend = hour >= 5 * 24
+    days = np.where(same_day, 1.0, np.where(weekend[:, None] == weekend, same_kind, other_kind))
+    return days * np.exp(-0.5 * (apart / blur_hours) ** 2)
+
+
+def _city_profile(counts: np.ndarray, exposure: np.ndarray, shrinkage: Shrinkage) -> np.ndarray:
+    """Each hour of the week against the mean, leaning on the same hour of like days, and that on a flat day."""
+    due = exposure * counts.sum() / exposure.sum()
+    profile = np.ones(WEEK_HOURS)
+    for likeness, weight in (
+        (_likeness(1.0, 1.0, 1.0), 5.0),
+        (_likeness(0.4, 1.0, 0.0), 20.0),
+        (np.eye(WEEK_HOURS), shrinkage.city_hour_calls),
+    ):
+        profile = profile * _shrink(likeness @ counts, likeness @ (due * profile), 1.0, weight)
+    return profile
+
+
+def _cell_levels(calls: np.ndarray, around: sparse.csr_array, weight: float) -> np.ndarray:
+    """Calls in each cell, drawn toward its neighbours' geometric mean, which one hot spot cannot sway."""
+    logs = np.log(calls + ADDED_CALLS)
+    typical = np.exp((around @ logs + logs) / (around.sum(axis=1) + 1))
+    levels = typical * _shrink(calls, typical, 1.0, weight)
+    return levels * max(calls.sum(), ADDED_CALLS) / levels.sum()
