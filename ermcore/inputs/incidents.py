@@ -1,0 +1,166 @@
+"""Read incident records."""
+
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from ermcore.inputs import hours
+from ermcore.inputs.columns import chosen_columns, words
+from ermcore.inputs.earth import timezone_at, zone_named
+from ermcore.inputs.files import FilePath, reading
+from ermcore.inputs.options import INCIDENT_ROLES, ReadOptions
+from ermcore.inputs.places import find_place_columns, read_places
+from ermcore.inputs.repeats import find_identity_columns, incident_numbers, repeated_rows
+from ermcore.inputs.sieve import Sieve
+from ermcore.inputs.tables import TABLE_FORMATS, Table, is_blank, read_table
+from ermcore.inputs.time_columns import find_time_columns
+from ermcore.inputs.times import DAY_S, parse_clocks, parse_stamps, to_utc, wall_clock
+
+_NOTABLE_LOSS = 0.2
+
+
+@dataclass(frozen=True)
+class Incidents:
+    """The incidents of a file, and how it was read. `total == len(rows) + sum(dropped.values())`."""
+
+    rows: pd.DataFrame  # time (UTC, sorted), lat, lon, time_known, arrival (UTC or NaT)
+    timezone: str  # the one given, or else the place's own
+    total: int
+    dropped: dict[str, int]
+    dropped_rows: pd.DataFrame
+    columns: dict[str, str]
+    header: list[str]
+    warnings: list[str]
+
+
+def read_incidents(path: FilePath, options: ReadOptions | None = None) -> Incidents:
+    """One row for each incident in a file. Whatever is left out is counted by reason."""
+    options = options or ReadOptions()
+    with reading(path, TABLE_FORMATS) as file:
+        table = read_table(file, options)
+        chosen = chosen_columns(table.header, options.columns, INCIDENT_ROLES)
+        columns = find_place_columns(table, chosen, options.crs)
+        columns = find_time_columns(table, chosen | columns) | columns | find_identity_columns(table, chosen)
+        sieve = Sieve(table.cells)
+        sieve.keep_where(options.where)
+        places = read_places(table, columns, options, sieve)
+        own_zone = zone_named(timezone_at(*places[sieve.kept].quantile(0.5, interpolation="lower")))
+        zone = zone_named(options.timezone) if options.timezone else own_zone
+        rows = _read_times(table, columns, options, sieve, zone, own_zone).join(places)
+        rows = _one_row_each(table, columns, rows, sieve)
+        return Incidents(
+            rows=rows[["time", "lat", "lon", "time_known", "arrival"]].reset_index(drop=True),
+            timezone=zone.key,
+            total=len(table.cells),
+            dropped=sieve.counts(),
+            dropped_rows=sieve.dropped_rows(),
+            columns=columns,
+            header=table.header,
+            warnings=table.warnings + _doubts(rows, sieve, own_zone),
+        )
+
+
+def _zone_of(column: str, zone: ZoneInfo) -> ZoneInfo:
+    return ZoneInfo("UTC") if {"utc", "gmt"} & set(words(column).split()) else zone
+
+
+def _read_times(
+    table: Table,
+    columns: dict[str, str],
+    options: ReadOptions,
+    sieve: Sieve,
+    zone: ZoneInfo,
+    own_zone: ZoneInfo,
+) -> pd.DataFrame:
+    written = table.cells[columns.get("date", columns["time"])]
+    stamps = parse_stamps(written, own_zone, options.day_first)
+    if "date" in columns:
+        stamps = _on_days(stamps, table.cells[columns["time"]], zone)
+    sieve.drop("no time", is_blank(written))
+    sieve.drop("unreadable time", stamps["day"].isna())
+    sieve.require_rows(
+        f"Row 1 has {written.iloc[0]!r} in {written.name}. Name the right column with --column time=NAME, "
+        "and check --day-first and --month-first."
+    )
+    call_zone = _zone_of(columns["time"], zone)
+    time = to_utc(stamps, call_zone)
+    known = (
+        stamps["clock_s"].notna()
+        & ~hours.placeholder_midnights(stamps["clock_s"].where(sieve.kept))
+        & ~hours.placeholder_midnights(hours.clock_seconds(time, own_zone).where(sieve.kept))
+    )
+    zoneless = stamps[sieve.kept & known & stamps["offset_s"].isna()]
+    table.warnings += hours.daylight_saving_warnings(wall_clock(zoneless), call_zone)
+    rows = pd.DataFrame({"time": time, "time_known": known, "arrival": time.where(np.zeros(len(time), bool))})
+    if "arrival" in columns:
+        arrivals = table.cells[columns["arrival"]]
+        rows["arrival"] = _read_arrivals(
+            arrivals, time, _zone_of(columns["arrival"], zone), options.day_first
+        )
+        if unread := (sieve.kept & rows["arrival"].isna() & ~is_blank(arrivals)).sum():
+            table.warnings.append(
+                f"Arrival times that are unreadable or before the call were left out: {unread:,}."
+            )
+    return rows
+
+
+def _on_days(dates: pd.DataFrame, clocks: pd.Series, zone: ZoneInfo) -> pd.DataFrame:
+    """Join a column of dates and one of clock times."""
+    # A local midnight that was exported in UTC may fall on the day before.
+    exported = dates["offset_s"].notna() & (dates["clock_s"] > 0)
+    local_day = (to_utc(dates, zone).dt.tz_convert(zone).dt.tz_localize(None) - pd.Timestamp(0)).dt.days
+    stamps = parse_clocks(clocks, zone)
+    readable = stamps["clock_s"].notna() | is_blank(clocks)
+    return stamps.assign(day=dates["day"].mask(exported, local_day).where(readable))
+
+
+def _read_arrivals(values: pd.Series, time: pd.Series, zone: ZoneInfo, day_first: bool | None) -> pd.Series:
+    """Each arrival is the reading of its cell that comes soonest after the call."""
+    orders = (
+        (False, True) if day_first is None and values.str.contains(r"\b\d\d?[-/.]\d\d?[-/.]\d").any() else ()
+    )
+    readings = [parse_stamps(values, zone, order) for order in orders or (bool(day_first),)]
+    if all(stamps["day"].isna().all() for stamps in readings):
+        call_day = (
+            time.dt.tz_convert(zone).dt.tz_localize(None) - pd.Timestamp(0)
+        ).dt.total_seconds() // DAY_S
+        clocks = parse_clocks(values, zone)
+        readings = [
+            clocks.assign(day=call_day),
+            clocks.assign(day=(call_day + 1).where(clocks["clock_s"] < DAY_S / 4)),
+        ]
+    soonest = time.where(np.zeros(len(time), dtype=bool))
+    for stamps in readings:
+        for summer in (True, False):
+            arrival = to_utc(stamps, zone, summer=summer).where(stamps["clock_s"].notna())
+            soonest = soonest.mask((arrival >= time) & ~(soonest <= arrival), arrival)
+    return soonest
+
+
+def _one_row_each(table: Table, columns: dict[str, str], rows: pd.DataFrame, sieve: Sieve) -> pd.DataFrame:
+    """Keep the earliest row of each incident, with the earliest arrival of any of its units."""
+    sieve.drop("repeated row", repeated_rows(table.cells, rows))
+    rows = rows[sieve.kept].sort_values(["time", "lat", "lon"], kind="stable")
+    numbers = incident_numbers(table, columns, rows)
+    later = numbers.duplicated()
+    if later.any():
+        rows["arrival"] = rows["arrival"].groupby(numbers).transform("min")
+        sieve.drop("same incident as another row", later.reindex(table.cells.index, fill_value=False))
+    return rows[~later]
+
+
+def _doubts(rows: pd.DataFrame, sieve: Sieve, zone: ZoneInfo) -> list[str]:
+    doubts = hours.rhythm_warnings(rows["time"][rows["time_known"]], zone)
+    if unknown := (~rows["time_known"]).sum():
+        doubts.append(
+            f"Incidents with only a date, or a placeholder midnight, have no known hour: {unknown:,}."
+        )
+    for reason, count in sieve.counts().items():
+        intended = reason in ("filtered out", "same incident as another row")
+        if not intended and count > _NOTABLE_LOSS * len(sieve.kept):
+            doubts.append(
+                f"{count / len(sieve.kept):.0%} of the rows were dropped ({reason}). Check the columns."
+            )
+    return doubts

@@ -1,0 +1,24 @@
+"""What a user can say about a file to overrule the readers' guesses."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+PLACE_ROLES = ("lat", "lon", "point")
+INCIDENT_ROLES = ("time", "date", *PLACE_ROLES, "arrival", "id", "unit")
+SITE_ROLES = ("name", *PLACE_ROLES, "units", "capacity", "engines")
+AREA_ROLES = ("name", "income", "population")
+WEATHER_ROLES = ("date", "rain", "snow", "high", "low")
+
+
+class ReadOptions(BaseModel):
+    """Each option has a flag of the same name, which the readers' messages mention."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    timezone: str | None = Field(default=None, description="Zone of the times that carry no offset.")
+    crs: str | None = Field(default=None, description="Coordinate system of the places, such as EPSG:2274.")
+    day_first: bool | None = Field(default=None, description="Whether 01/02/2024 is the first of February.")
+    encoding: str | None = Field(default=None, description="Encoding of a text file, such as cp1252.")
+    sheet: str | None = Field(default=None, description="Sheet, layer, or file inside a zip.")
+    swap_coordinates: bool = Field(default=False, description="Exchange latitude and longitude.")
+    columns: dict[str, str] = Field(default_factory=dict, description="Column of a role; empty for none.")
+    where: dict[str, list[str]] = Field(default_factory=dict, description="Values to keep, by column.")

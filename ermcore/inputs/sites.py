@@ -1,0 +1,136 @@
+"""Read stations and hospitals."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ermcore import limits
+from ermcore.errors import InputError
+from ermcore.inputs.columns import chosen_columns, first, ranked
+from ermcore.inputs.files import FilePath, reading
+from ermcore.inputs.numbers import to_numbers
+from ermcore.inputs.options import SITE_ROLES, ReadOptions
+from ermcore.inputs.places import find_place_columns, read_places
+from ermcore.inputs.sieve import Sieve
+from ermcore.inputs.tables import TABLE_FORMATS, Table, is_blank, read_table
+
+_SITE = "(station|stn|facility|hospital|site|base|building|depot|wache)s?"
+_NAME_NAMES = (
+    f"name|nom|nombre|nome|{_SITE} name",
+    f"(fire |ems )?{_SITE}",
+    "name.*",
+    f"{_SITE} (id|n[ou].*|#)",
+)
+_OTHER_NAMES = (".*name|label|title", ".*address.*")
+_HOW_MANY = "(n |num |no |number )?(of )?(?:{})( count)?"
+_COUNT_NAMES = {
+    "units": (
+        _HOW_MANY.format("ambulances?|medics?|(ems|medic|ambulance) units?"),
+        _HOW_MANY.format("units"),
+    ),
+    "capacity": ("(max |unit |station |ambulance )?capacity|max units|(ambulance )?bays",),
+    "engines": (_HOW_MANY.format("engines?|pumpers?"), "engine id"),
+}
+_MOST_AT_A_SITE = 50
+_MARKS = {"y": "1", "yes": "1", "x": "1", "true": "1", "n": "0", "no": "0", "false": "0"}
+
+
+@dataclass(frozen=True)
+class Sites:
+    """The stations or hospitals of a file, and how it was read."""
+
+    rows: pd.DataFrame  # name, lat, lon; units, capacity and engines are NA where the file does not say
+    total: int
+    dropped: dict[str, int]
+    dropped_rows: pd.DataFrame
+    columns: dict[str, str]
+    header: list[str]
+    warnings: list[str]
+
+
+def read_sites(path: FilePath, options: ReadOptions | None = None) -> Sites:
+    """The sites in the order of the file, each with a name of its own."""
+    options = options or ReadOptions()
+    with reading(path, TABLE_FORMATS) as file:
+        table = read_table(file, options)
+        chosen = chosen_columns(table.header, options.columns, SITE_ROLES)
+        columns = find_place_columns(table, chosen, options.crs)
+        sieve = Sieve(table.cells)
+        sieve.keep_where(options.where)
+        rows = read_places(table, columns, options, sieve)
+        sieve.drop("repeated row", table.cells.duplicated())
+        limits.check("sites", sieve.kept.sum(), limits.STATIONS, "Keep one city's with --where COLUMN=VALUE.")
+        rows, kept = rows[sieve.kept], Table(table.cells[sieve.kept], warnings=table.warnings)
+        columns |= _find_columns(kept, chosen | columns)
+        rows.insert(0, "name", _names(kept, columns.get("name")))
+        for role in _COUNT_NAMES:
+            rows[role] = _counts(kept, role, columns.get(role))
+        if shared := rows.duplicated(["lat", "lon"]).sum():
+            table.warnings.append(f"Sites at the same place as an earlier one were kept: {shared:,}.")
+        return Sites(
+            rows=rows.reset_index(drop=True),
+            total=len(table.cells),
+            dropped=sieve.counts(),
+            dropped_rows=sieve.dropped_rows(),
+            columns=columns,
+            header=table.header,
+            warnings=table.warnings,
+        )
+
+
+def _find_columns(table: Table, chosen: dict[str, str]) -> dict[str, str]:
+    free = [name for name in table.header if name not in chosen.values()]
+
+    def distinct(name: str) -> bool:
+        return table.cells[name][~is_blank(table.cells[name])].nunique() * 2 > len(table.cells)
+
+    def textual(name: str) -> bool:
+        return distinct(name) and to_numbers(table.sample(name)).isna().mean() > 0.5
+
+    def countable(name: str) -> bool:
+        counts = _as_counts(table.sample(name))
+        # Engine_ID may count the engines, or number them.
+        most = 3 if ranked([name], [".* id"]) else _MOST_AT_A_SITE
+        return counts.notna().mean() > 0.5 and counts.median() <= most
+
+    names = ranked(free, _NAME_NAMES)
+    found = {
+        "name": first(names, textual)
+        or first(names, distinct)
+        or first(ranked(free, _OTHER_NAMES) + free, textual)
+        or first(ranked(names, _NAME_NAMES[:1]))
+    }
+    found |= {role: first(ranked(free, patterns), countable) for role, patterns in _COUNT_NAMES.items()}
+    return {role: name for role, name in (found | chosen).items() if name}
+
+
+def _names(table: Table, column: str | None) -> pd.Series:
+    numbered = pd.Series([f"Site {row}" for row in table.cells.index], index=table.cells.index, dtype="str")
+    if column is None:
+        return numbered
+    names = table.cells[column].str.replace("[\\s\u00a0]+", " ", regex=True)
+    if ranked([column], ["(station|stn).*"]):
+        names = names.str.replace(r"^(\d+)(\.0)?$", r"Station \1", regex=True)
+    names = names.mask(names == "", numbered)
+    while (repeats := names.groupby(names).cumcount()).any():
+        names = names.mask(repeats > 0, names + " (" + (repeats + 1).astype("str") + ")")
+    return names
+
+
+def _as_counts(values: pd.Series) -> pd.Series:
+    numbers = to_numbers(values.str.lower().replace(_MARKS))
+    return numbers.where(numbers.between(0, limits.UNITS) & (numbers % 1 == 0))
+
+
+def _counts(table: Table, role: str, column: str | None) -> pd.Series:
+    if column is None:
+        return pd.Series(pd.NA, index=table.cells.index, dtype="Int64")
+    values = table.cells[column]
+    counts = _as_counts(values)
+    for row, value in values[counts.isna() & ~is_blank(values)].items():
+        raise InputError(
+            f"Row {row} has {value!r} in {column}, which is not a count from 0 to {limits.UNITS:,}. "
+            f"Mend it, name another column with --column {role}=NAME, or none with --column {role}=."
+        )
+    # An empty cell means no vehicles, but an unknown capacity.
+    return (counts if role == "capacity" else counts.fillna(0)).astype("Int64")
