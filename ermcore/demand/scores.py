@@ -24,6 +24,8 @@ class Scores:
     actual_calls: int
     log_likelihood: float | None
     """Of the point process, for each call with a known time, with rates in calls an hour in a cell."""
+    log_likelihood_in_advance: float | None
+    """The same, knowing no call of the period. It differs only for a model that uses recent calls."""
     correlation: float | None
     cell_error: float
     """Mean absolute error of a cell's total."""
@@ -62,6 +64,7 @@ class Expectation:
             forecast_calls=float(self.by_cell.sum()),
             actual_calls=calls,
             log_likelihood=self.log_likelihood,
+            log_likelihood_in_advance=self.log_likelihood,
             correlation=float(np.corrcoef(self.by_cell, actual)[0, 1]) if varies else None,
             cell_error=float(np.abs(self.by_cell - actual).mean()),
             top_cells_share=float(actual[busiest].sum() / calls) if calls else None,

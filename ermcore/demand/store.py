@@ -1,82 +1,67 @@
-"""Fitting every model for a city's build, and getting one back from what the city stores."""
+"""Fitted models as the arrays that a city stores, and back."""
 
-from dataclasses import asdict
-from datetime import date
-from functools import partial
+from dataclasses import fields
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-import pandas as pd
+import numpy as np
 
 from ermcore.city.city import City
-from ermcore.city.demand import Demand, Figures
-from ermcore.city.grid import Grid
+from ermcore.city.demand import Demand
+from ermcore.demand.actuals import Actuals
 from ermcore.demand.forecast import Forecast, check_model
-from ermcore.demand.record import record_of
-from ermcore.demand.scores import expect, in_advance
-from ermcore.demand.weekly import (
-    PoissonForecast,
-    WeeklyForecast,
-    fit_poisson,
-    fit_weekly,
-    pack_rates,
-    unpack_rates,
-)
+from ermcore.demand.streaming import StreamingForecast
+from ermcore.demand.survival import SurvivalForecast
+from ermcore.demand.weekly import PoissonForecast, WeeklyForecast, pack_rates, unpack_rates
+from ermcore.errors import StorageError
 
-_loaded: WeakKeyDictionary[Demand, dict[tuple[str, bool], Forecast]] = WeakKeyDictionary()
+_SURVIVAL_ARRAYS = ("advance_beta", "beta", "information", "usual_weather")
+
+_loaded: WeakKeyDictionary[Demand, dict[str, Forecast]] = WeakKeyDictionary()
 
 
-def fit_forecast(
-    model: str,
-    rows: pd.DataFrame,
-    *,
-    grid: Grid,
-    timezone: str,
-    first_day: date,
-    train_until: date,
-    weather: pd.DataFrame | None = None,
-) -> Forecast:
-    """Fit one model on the local days [first_day, train_until)."""
-    check_model(model)
-    record = record_of(rows, cells=len(grid), timezone=timezone, first_day=first_day, end_day=train_until)
-    return fit_poisson(record) if model == "poisson" else fit_weekly(record, grid)
+class Models(NamedTuple):
+    """From the simplest up."""
+
+    poisson: PoissonForecast
+    weekly: WeeklyForecast
+    survival: SurvivalForecast
 
 
-def fit_forecasts(
-    rows: pd.DataFrame,
-    *,
-    grid: Grid,
-    timezone: str,
-    first_day: date,
-    train_until: date,
-    end_day: date,
-    weather: pd.DataFrame | None = None,
-) -> Figures:
-    """Every model, with its held-out scores."""
-    between = partial(record_of, rows, cells=len(grid), timezone=timezone)
-    training = between(first_day=first_day, end_day=train_until)
-    poisson, weekly = fit_poisson(training), fit_weekly(training, grid)
-    scores = {}
-    if end_day > train_until:
-        held_out = between(first_day=train_until, end_day=end_day)
-        for model in (poisson, weekly):
-            dispersion = expect(in_advance(model, training), training).dispersion()
-            scores[model.name] = asdict(expect(in_advance(model, held_out), held_out).scores(dispersion))
-    arrays = {"poisson": poisson.cell_rates, "weekly": pack_rates(weekly.table)}
-    return Figures({"default": "weekly", "scores": scores}, arrays)
+def stored_arrays(models: Models, actuals: Actuals) -> dict[str, np.ndarray]:
+    arrays = {"poisson": models.poisson.cell_rates, "weekly": pack_rates(models.weekly.table)}
+    arrays |= {f"survival_{name}": getattr(models.survival, name) for name in _SURVIVAL_ARRAYS}
+    return arrays | {f"actual_{name}": array for name, array in vars(actuals).items()}
 
 
 def load_forecast(
     city: City, demand: str | None = None, model: str | None = None, *, streaming: bool = False
 ) -> Forecast:
-    """A city's fitted model; without a name, the one that did best in validation."""
+    """A city's fitted model; without a name, the one chosen in validation.
+
+    With `streaming`, the survival model learns from the history that it is handed. The others never do.
+    """
     found = city.demand(demand)
-    model = model or found.forecasts.values["default"]
+    model = found.forecasts.values["default"] if model is None else model
     check_model(model)
-    loaded, arrays = _loaded.setdefault(found, {}), found.forecasts.arrays
-    if (model, streaming) not in loaded:
-        loaded[model, streaming] = (
-            PoissonForecast(arrays["poisson"])
-            if model == "poisson"
-            else WeeklyForecast(unpack_rates(arrays["weekly"]), city.timezone)
-        )
-    return loaded[model, streaming]
+    if found not in _loaded:
+        weekly = WeeklyForecast(unpack_rates(_stored(found, "weekly")), city.timezone)
+        arrays: dict[str, Any] = {name: _stored(found, f"survival_{name}") for name in _SURVIVAL_ARRAYS}
+        survival = SurvivalForecast(weekly, city.grid, **arrays)
+        _loaded[found] = {
+            "poisson": PoissonForecast(_stored(found, "poisson")),
+            "weekly": weekly,
+            "survival": survival,
+            "streaming": StreamingForecast(survival),
+        }
+    return _loaded[found]["streaming" if streaming and model == "survival" else model]
+
+
+def load_actuals(demand: Demand) -> Actuals:
+    return Actuals(*(_stored(demand, f"actual_{field.name}") for field in fields(Actuals)))
+
+
+def _stored(demand: Demand, name: str) -> np.ndarray:
+    if name not in demand.forecasts.arrays:
+        raise StorageError(f"The forecasts of {demand.name!r} lack {name!r}. Rebuild with `erm city build`.")
+    return demand.forecasts.arrays[name]

@@ -38,15 +38,15 @@ class WeeklyForecast:
 
 @dataclass(frozen=True)
 class Shrinkage:
-    """Each `_calls` is the weight of a prior: with that many calls of its own, an estimate is half its own."""
+    """Each `_calls` weighs a prior: an estimate with that many calls of its own is half its own."""
 
-    level_calls: float = 0.5
-    city_hour_calls: float = 60.0
-    area_calls: float = 300.0
-    cell_calls: float = 40.0
+    level_calls: float = 0.2
+    city_hour_calls: float = 20.0
+    area_calls: float = 60.0
+    cell_calls: float = 20.0
     blur_hours: float = 1.5
-    same_kind_of_day: float = 0.6
-    other_kind_of_day: float = 0.1
+    other_kind_of_day: float = 0.05
+    """What a weekday's call counts for at the weekend, and the reverse."""
 
 
 def fit_poisson(record: Record) -> PoissonForecast:
@@ -67,13 +67,16 @@ def fit_weekly(record: Record, grid: Grid, shrinkage: Shrinkage | None = None) -
 
     profile = _city_profile(counts.sum(axis=1), exposure, shrinkage)
     shares = profile * exposure / (profile @ exposure)
-    likeness = _likeness(shrinkage.blur_hours, shrinkage.same_kind_of_day, shrinkage.other_kind_of_day)
+    likeness = _likeness(shrinkage.blur_hours, shrinkage.other_kind_of_day)
     seen, due = likeness @ counts, np.outer(likeness @ shares, counts.sum(axis=0))
     area_tilt = _shrink(seen @ around, due @ around, 1.0, shrinkage.area_calls)
     shape = profile[:, None] * _shrink(seen, due, area_tilt, shrinkage.cell_calls)
 
     calls = _cell_levels(record.by_cell, around, shrinkage.level_calls)
     table = shape * calls / (exposure @ shape)
+    for _ in range(5):  # tilts need not cancel, so rake until both the hours and the cells add up
+        table *= (profile / table.sum(axis=1))[:, None]
+        table *= calls / (exposure @ table)
     return WeeklyForecast(unpack_rates(pack_rates(table)), record.hours.timezone)
 
 
@@ -96,23 +99,22 @@ def _shrink(seen: np.ndarray, due: np.ndarray, prior: np.ndarray | float, weight
     return (seen + weight * prior) / (due + weight)
 
 
-def _likeness(blur_hours: float, same_kind: float, other_kind: float) -> np.ndarray:
+def _likeness(blur_hours: float, other_kind: float) -> np.ndarray:
     """How much the calls of each hour of the week say about each other hour, from 0 to 1."""
     hour = np.arange(WEEK_HOURS)
     apart = np.abs((hour[:, None] - hour + 12) % 24 - 12)
-    same_day = np.abs((hour[:, None] - hour + 84) % WEEK_HOURS - 84) <= 12
     weekend = hour >= 5 * 24
-    days = np.where(same_day, 1.0, np.where(weekend[:, None] == weekend, same_kind, other_kind))
+    days = np.where(weekend[:, None] == weekend, 1.0, other_kind)
     return days * np.exp(-0.5 * (apart / blur_hours) ** 2)
 
 
 def _city_profile(counts: np.ndarray, exposure: np.ndarray, shrinkage: Shrinkage) -> np.ndarray:
-    """Each hour of the week against the mean, leaning on the same hour of like days, and that on a flat day."""
+    """Each hour of the week against the mean. It leans on like days, and they on all days."""
     due = exposure * counts.sum() / exposure.sum()
     profile = np.ones(WEEK_HOURS)
     for likeness, weight in (
-        (_likeness(1.0, 1.0, 1.0), 5.0),
-        (_likeness(0.4, 1.0, 0.0), 20.0),
+        (_likeness(1.0, 1.0), 5.0),
+        (_likeness(0.4, 0.0), 20.0),
         (np.eye(WEEK_HOURS), shrinkage.city_hour_calls),
     ):
         profile = profile * _shrink(likeness @ counts, likeness @ (due * profile), 1.0, weight)

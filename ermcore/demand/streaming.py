@@ -1,0 +1,108 @@
+"""The poster's streaming update: new calls move the survival model's coefficients, without a refit."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ermcore.clock import HOUR
+from ermcore.demand.features import Past, past_of_history
+from ermcore.demand.forecast import History
+from ermcore.demand.likelihood import Batch
+from ermcore.demand.memo import Memo, calls_between
+from ermcore.demand.scores import HourlyRates
+from ermcore.demand.survival import SurvivalForecast
+from ermcore.demand.wall_clock import hour_start
+
+STEP_HOURS = 6
+_LONGEST_STEP = 0.25
+
+
+class Coefficients(NamedTuple):
+    beta: np.ndarray
+    cell_levels: np.ndarray
+    """A log factor for each cell, 0 at first, so that demand can move as well as grow."""
+
+
+@dataclass(frozen=True, eq=False)
+class StreamingForecast:
+    """Takes one step up the gradient of log L for each six hours of the history that it is handed."""
+
+    model: SurvivalForecast
+    memory_hours: float = 1_000.0
+    """A coefficient moves as if what it knows rested on this many hours."""
+    cell_calls: float = 20.0
+    """A cell's level moves as if it rested on this many calls more."""
+    name: str = "survival"
+
+    def rates(self, times: np.ndarray, history: History | None = None) -> np.ndarray:
+        if history is None or not len(history.time) or not len(times):
+            return self.model.rates(times)
+        model, levels = self._moved(history, min(np.min(times), history.time[-1]))
+        return model.rates(times, history) * np.exp(levels)
+
+    def following(self, past: Past, first: int) -> HourlyRates:
+        """Forecasts an hour ahead, learning as it goes from hour `first` of the past."""
+        now = self._fitted
+
+        def rates_for(span: slice) -> np.ndarray:
+            nonlocal now
+            rates = []
+            for hour in range(first + span.start, first + span.stop, STEP_HOURS):
+                batch = self.model.batch(past, slice(hour, min(hour + STEP_HOURS, first + span.stop)))
+                rates.append(np.exp(batch.design.log_rates(now.beta) + now.cell_levels))
+                now = self.step(now, batch)
+            return np.concatenate(rates)
+
+        return rates_for
+
+    def step(self, now: Coefficients, batch: Batch) -> Coefficients:
+        """β + α ∇log L, where each coefficient's α is one over the information that it rests on."""
+        due = batch.due(batch.design.log_rates(now.beta) + now.cell_levels)
+        surprise = batch.calls - due
+        # The batch's own information shortens the step when a surge makes features unusually large.
+        weight = self.memory_hours * self.model.information + len(now.beta) * _own_information(batch, due)
+        cell_weight = self.cell_calls + self.memory_hours * self._cell_rates + due.sum(axis=0)
+        return Coefficients(
+            now.beta + (batch.design.weighted_sum(surprise) / weight).clip(-_LONGEST_STEP, _LONGEST_STEP),
+            now.cell_levels + (surprise.sum(axis=0) / cell_weight).clip(-_LONGEST_STEP, _LONGEST_STEP),
+        )
+
+    def _moved(self, history: History, until: float) -> tuple[SurvivalForecast, np.ndarray]:
+        """The model after every whole step before a moment, going on from the latest that is remembered."""
+        start = hour_start(history.since, self.model.timezone)
+        steps = max(int((until - start) // (STEP_HOURS * HOUR)), 0)
+
+        def seen_by(step: int) -> History:
+            return calls_between(history, start, start + step * STEP_HOURS * HOUR)
+
+        done, (model, levels) = 0, (self.model, self._fitted.cell_levels)
+        for step in sorted((key for key in self._memo.known() if key <= steps), reverse=True):
+            if remembered := self._memo.recall(step, seen_by(step)):
+                done, (model, levels) = step, remembered
+                break
+        if done < steps:
+            past = past_of_history(seen_by(steps), start, start + steps * STEP_HOURS * HOUR, model.timezone)
+            now = Coefficients(model.beta, levels)
+            for hour in range(done * STEP_HOURS, steps * STEP_HOURS, STEP_HOURS):
+                now = self.step(now, self.model.batch(past, slice(hour, hour + STEP_HOURS)))
+            model, levels = replace(self.model, beta=now.beta), now.cell_levels
+            self._memo.keep(steps, seen_by(steps), (model, levels))
+        return model, levels
+
+    @cached_property
+    def _fitted(self) -> Coefficients:
+        return Coefficients(self.model.beta, np.zeros(len(self.model.grid)))
+
+    @cached_property
+    def _cell_rates(self) -> np.ndarray:
+        return self.model.weekly.table.mean(axis=0)
+
+    @cached_property
+    def _memo(self) -> Memo[int, tuple[SurvivalForecast, np.ndarray]]:
+        return Memo()
+
+
+def _own_information(batch: Batch, due: np.ndarray) -> np.ndarray:
+    return batch.design.information(np.maximum(due, batch.calls)).diagonal()
