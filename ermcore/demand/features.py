@@ -24,6 +24,9 @@ RECENT_CITY, RECENT_CELL, RECENT_AROUND = (
     tuple(f"{place}, last {hours} h" for hours in WINDOW_HOURS) for place in ("city", "cell", "neighbours")
 )
 FEATURES = (*CALENDAR, *WEATHER, *RECENT_CITY, *RECENT_CELL, *RECENT_AROUND)
+LOWEST = np.array([-np.inf if name in CALENDAR + WEATHER else 0.0 for name in FEATURES])
+"""Recent calls never lower the rate. Unbounded, they would: the weekly table has already counted the training
+calls, so there a busy month must be followed by a quiet one."""
 
 
 def calendar_features(wall: np.ndarray) -> np.ndarray:

@@ -38,16 +38,8 @@ class Design(NamedTuple):
         )
 
     def information(self, due: np.ndarray) -> np.ndarray:
-        """The negative Hessian of log L, given the calls that are due in each hour and cell."""
-        weighted = self.local * due
-        flat = (len(self.local), due.size)
-        across = self.shared @ weighted.sum(axis=2).T
-        return np.block(
-            [
-                [(self.shared * due.sum(axis=1)) @ self.shared.T, across],
-                [across.T, weighted.reshape(flat) @ self.local.reshape(flat).T],
-            ]
-        )
+        """How sharply log L curves along each coefficient, given the calls due in each hour and cell."""
+        return self._replace(shared=self.shared**2, local=self.local**2).weighted_sum(due)
 
 
 class Batch(NamedTuple):
@@ -70,16 +62,18 @@ class Batch(NamedTuple):
         return self.design.information(self.due(self.design.log_rates(beta)))
 
 
-def maximise(batches: Sequence[Batch], ridge: np.ndarray) -> np.ndarray:
-    """The β with the greatest log L − ½ Σ ridge × β²."""
-    calls = max(sum(int(batch.calls.sum()) for batch in batches), 1)
-
-    def loss(beta: np.ndarray) -> tuple[float, np.ndarray]:
-        values, gradients = zip(*(batch.log_likelihood(beta) for batch in batches), strict=True)
-        return (ridge @ beta**2 / 2 - sum(values)) / calls, (ridge * beta - sum(gradients)) / calls
-
-    def hessian(beta: np.ndarray) -> np.ndarray:
-        return (np.diag(ridge) + sum(batch.information(beta) for batch in batches)) / calls
-
+def maximise(batches: Sequence[Batch], ridge: np.ndarray, lowest: np.ndarray | float = -np.inf) -> np.ndarray:
+    """The β with the greatest log L − ½ Σ ridge × β², among those that are nowhere below `lowest`."""
     start = np.zeros(len(ridge))
-    return optimize.minimize(loss, start, jac=True, hess=hessian, method="trust-exact", tol=1e-7).x
+    # The search takes far fewer steps when each coefficient is measured in its own standard errors.
+    unit = (ridge + sum(batch.information(start) for batch in batches)) ** -0.5
+
+    def loss(scaled: np.ndarray) -> tuple[float, np.ndarray]:
+        beta = scaled * unit
+        values, gradients = zip(*(batch.log_likelihood(beta) for batch in batches), strict=True)
+        return ridge @ beta**2 / 2 - sum(values), (ridge * beta - sum(gradients)) * unit
+
+    bounds, options = optimize.Bounds(lowest / unit), {"gtol": 1e-3, "ftol": 0, "maxcor": 30}
+    return (
+        optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x * unit
+    )

@@ -114,9 +114,13 @@ def _recorded_hours(hours: Hours, hour: np.ndarray, timed: np.ndarray) -> np.nda
     silence = np.cumsum(~silent)
     # With three weeks or more, a service that closes every weekend is told apart from an outage.
     slot = hour_of_week(hours.wall) if hours.days >= 21 else hours.wall % 24
+    # Each slot's busiest hour is left out, or one surge would make every quiet day look like a gap.
+    busiest = np.zeros(slot.max() + 1)
+    np.maximum.at(busiest, slot, counts)
+    calm_calls = np.bincount(slot, counts) - busiest
     recorded = np.ones(len(hours), bool)
     for _ in range(2):  # a long gap lowers the first estimate of what was due
-        usual = np.bincount(slot, counts) / np.maximum(np.bincount(slot, recorded), 1)
+        usual = calm_calls / np.maximum(np.bincount(slot, recorded) - 1, 1)
         due = np.bincount(silence, usual[slot] * silent)
         recorded = ~(silent & (due[silence] > GAP_CALLS))
     return recorded

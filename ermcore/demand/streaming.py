@@ -1,5 +1,6 @@
 """The poster's streaming update: new calls move the survival model's coefficients, without a refit."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ermcore.clock import HOUR
-from ermcore.demand.features import Past, past_of_history
+from ermcore.demand.features import LOWEST, Past, past_of_history
 from ermcore.demand.forecast import History
 from ermcore.demand.likelihood import Batch
 from ermcore.demand.memo import Memo, calls_between
@@ -23,6 +24,8 @@ class Coefficients(NamedTuple):
     beta: np.ndarray
     cell_levels: np.ndarray
     """A log factor for each cell, 0 at first, so that demand can move as well as grow."""
+    information: np.ndarray
+    """What each of `beta` rests on. Old hours fade from it as new ones come."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,37 +42,37 @@ class StreamingForecast:
     def rates(self, times: np.ndarray, history: History | None = None) -> np.ndarray:
         if history is None or not len(history.time) or not len(times):
             return self.model.rates(times)
-        model, levels = self._moved(history, min(np.min(times), history.time[-1]))
-        return model.rates(times, history) * np.exp(levels)
+        model, now = self._moved(history, min(np.min(times), history.time[-1]))
+        return model.rates(times, history) * np.exp(now.cell_levels)
 
     def following(self, past: Past, first: int) -> HourlyRates:
         """Forecasts an hour ahead, learning as it goes from hour `first` of the past."""
+        steps = self.walk(past, first)
+        return lambda span: np.concatenate([next(steps)[0] for _ in range(span.start, span.stop, STEP_HOURS)])
+
+    def walk(self, past: Past, first: int) -> Iterator[tuple[np.ndarray, Coefficients]]:
+        """For each step, the rates forecast for its hours, and the coefficients once its calls are seen."""
         now = self._fitted
-
-        def rates_for(span: slice) -> np.ndarray:
-            nonlocal now
-            rates = []
-            for hour in range(first + span.start, first + span.stop, STEP_HOURS):
-                batch = self.model.batch(past, slice(hour, min(hour + STEP_HOURS, first + span.stop)))
-                rates.append(np.exp(batch.design.log_rates(now.beta) + now.cell_levels))
-                now = self.step(now, batch)
-            return np.concatenate(rates)
-
-        return rates_for
+        for hour in range(first, len(past.wall), STEP_HOURS):
+            batch = self.model.batch(past, slice(hour, min(hour + STEP_HOURS, len(past.wall))))
+            rates = np.exp(batch.design.log_rates(now.beta) + now.cell_levels)
+            now = self.step(now, batch)
+            yield rates, now
 
     def step(self, now: Coefficients, batch: Batch) -> Coefficients:
         """β + α ∇log L, where each coefficient's α is one over the information that it rests on."""
         due = batch.due(batch.design.log_rates(now.beta) + now.cell_levels)
         surprise = batch.calls - due
-        # The batch's own information shortens the step when a surge makes features unusually large.
-        weight = self.memory_hours * self.model.information + len(now.beta) * _own_information(batch, due)
+        fresh = batch.design.information(np.maximum(due, batch.calls))
+        kept = now.information * np.exp(-len(batch.exposure) / self.memory_hours)
+        # Counting the fresh part once for each coefficient stops them overshooting together in a surge.
+        beta = now.beta + _limited(batch.design.weighted_sum(surprise) / (kept + len(fresh) * fresh))
         cell_weight = self.cell_calls + self.memory_hours * self._cell_rates + due.sum(axis=0)
-        return Coefficients(
-            now.beta + (batch.design.weighted_sum(surprise) / weight).clip(-_LONGEST_STEP, _LONGEST_STEP),
-            now.cell_levels + (surprise.sum(axis=0) / cell_weight).clip(-_LONGEST_STEP, _LONGEST_STEP),
-        )
+        levels = now.cell_levels + _limited(surprise.sum(axis=0) / cell_weight)
+        floor = self._fitted.information
+        return Coefficients(np.maximum(beta, LOWEST), levels, np.maximum(kept + fresh, floor))
 
-    def _moved(self, history: History, until: float) -> tuple[SurvivalForecast, np.ndarray]:
+    def _moved(self, history: History, until: float) -> tuple[SurvivalForecast, Coefficients]:
         """The model after every whole step before a moment, going on from the latest that is remembered."""
         start = hour_start(history.since, self.model.timezone)
         steps = max(int((until - start) // (STEP_HOURS * HOUR)), 0)
@@ -77,32 +80,32 @@ class StreamingForecast:
         def seen_by(step: int) -> History:
             return calls_between(history, start, start + step * STEP_HOURS * HOUR)
 
-        done, (model, levels) = 0, (self.model, self._fitted.cell_levels)
+        done, (model, now) = 0, (self.model, self._fitted)
         for step in sorted((key for key in self._memo.known() if key <= steps), reverse=True):
             if remembered := self._memo.recall(step, seen_by(step)):
-                done, (model, levels) = step, remembered
+                done, (model, now) = step, remembered
                 break
         if done < steps:
             past = past_of_history(seen_by(steps), start, start + steps * STEP_HOURS * HOUR, model.timezone)
-            now = Coefficients(model.beta, levels)
             for hour in range(done * STEP_HOURS, steps * STEP_HOURS, STEP_HOURS):
                 now = self.step(now, self.model.batch(past, slice(hour, hour + STEP_HOURS)))
-            model, levels = replace(self.model, beta=now.beta), now.cell_levels
-            self._memo.keep(steps, seen_by(steps), (model, levels))
-        return model, levels
+            model = replace(self.model, beta=now.beta)
+            self._memo.keep(steps, seen_by(steps), (model, now))
+        return model, now
 
     @cached_property
     def _fitted(self) -> Coefficients:
-        return Coefficients(self.model.beta, np.zeros(len(self.model.grid)))
+        levels = np.zeros(len(self.model.grid))
+        return Coefficients(self.model.beta, levels, self.memory_hours * self.model.information)
 
     @cached_property
     def _cell_rates(self) -> np.ndarray:
         return self.model.weekly.table.mean(axis=0)
 
     @cached_property
-    def _memo(self) -> Memo[int, tuple[SurvivalForecast, np.ndarray]]:
+    def _memo(self) -> Memo[int, tuple[SurvivalForecast, Coefficients]]:
         return Memo()
 
 
-def _own_information(batch: Batch, due: np.ndarray) -> np.ndarray:
-    return batch.design.information(np.maximum(due, batch.calls)).diagonal()
+def _limited(step: np.ndarray) -> np.ndarray:
+    return step.clip(-_LONGEST_STEP, _LONGEST_STEP)

@@ -134,8 +134,8 @@ def fit_survival(
     stride = -(-len(weeks) * WEEK_HOURS * len(grid) // MOST_CELL_HOURS)
     told = unfitted.with_weather(weather)
     batches = [_compact(told.batch(past, span)) for span in weeks[::stride]]
-    beta = maximise(batches, ridge)
-    information = ridge + sum(batch.information(beta).diagonal() for batch in batches)
+    beta = maximise(batches, ridge, features.LOWEST)
+    information = ridge + sum(batch.information(beta) for batch in batches)
     return replace(
         unfitted, beta=beta, information=information / sum(len(batch.exposure) for batch in batches)
     )

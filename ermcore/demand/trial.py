@@ -1,5 +1,6 @@
 """Trying a fitted model on a period that it has not seen."""
 
+from collections import deque
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -11,7 +12,7 @@ from ermcore.demand.features import WINDOW_HOURS, Past, past_of_record
 from ermcore.demand.forecast import Forecast
 from ermcore.demand.record import Record, record_of
 from ermcore.demand.scores import Expectation, Scores, expect, in_advance
-from ermcore.demand.streaming import StreamingForecast
+from ermcore.demand.streaming import Coefficients, StreamingForecast
 from ermcore.demand.survival import SurvivalForecast
 
 
@@ -44,8 +45,15 @@ class Trial:
         return replace(scores, log_likelihood_in_advance=advance.log_likelihood)
 
     def hour_ahead(self, forecast: SurvivalForecast | StreamingForecast) -> Expectation:
-        first = len(self._past.wall) - len(self.record.hours)
-        return expect(forecast.following(self._past, first), self.record)
+        return expect(forecast.following(self._past, self._lead_in_hours), self.record)
+
+    def streamed(self, forecast: StreamingForecast) -> Coefficients:
+        """Where the period's calls leave the coefficients."""
+        return deque(forecast.walk(self._past, self._lead_in_hours), maxlen=1)[0][1]
+
+    @property
+    def _lead_in_hours(self) -> int:
+        return len(self._past.wall) - len(self.record.hours)
 
     @cached_property
     def _past(self) -> Past:
