@@ -16,14 +16,16 @@ from ermcore.inputs.files import SMALLER
 from ermcore.inputs.header import ROWS_SEARCHED, column_names, filled, header_position, require_header
 
 _DELIMITERS = ",;\t|"
+_MOST_STRAY_NULS = 8
 _END_OF_FILE = b"\x1a\x00"
 
 
 def read_delimited(data: bytes) -> pd.DataFrame:
     """The cells below the header of UTF-8 text."""
     data = data.rstrip(_END_OF_FILE)
-    if b"\x00" in data[:4096]:
+    if b"\x00" in data[:16] or data.count(b"\x00", 0, 4096) > _MOST_STRAY_NULS:
         raise InputError("This is not a text table. Save it as CSV, or name its encoding with --encoding.")
+    data = data.replace(b"\x00", b"")
     delimiter = max(_DELIMITERS, key=lambda delimiter: _header_width(data, delimiter))
     rows = _first_rows(data, delimiter)
     position = require_header([row for _, row in rows])

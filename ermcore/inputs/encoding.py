@@ -17,6 +17,9 @@ _SAMPLE_BYTES = 1 << 16
 def to_utf8(data: bytes, encoding: str | None, warnings: list[str]) -> bytes:
     """The text without a byte-order mark. A code page that had to be guessed is named in `warnings`."""
     encoding = encoding or _unicode_encoding(data)
+    if encoding is None and _is_damaged_utf8(data):
+        warnings.append("A few bytes are not UTF-8 and were left out. If names look wrong, use --encoding.")
+        data, encoding = data.decode(errors="ignore").encode(), "utf-8"
     if encoding is None:
         encoding = _code_page(data)
         warnings.append(
@@ -49,6 +52,14 @@ def _unicode_encoding(data: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Text in a code page has far more invalid sequences than valid ones."""
+    text = data.decode(errors="replace")
+    invalid = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", errors="ignore")) - invalid
+    return valid > 2 * invalid
 
 
 def _code_page(data: bytes) -> str:

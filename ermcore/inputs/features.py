@@ -46,7 +46,9 @@ def _from_json(text: bytes) -> gpd.GeoDataFrame:
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(f"Line {error.lineno} is not valid JSON ({error.msg}). Export it again.") from error
+        raise InputError(
+            f"Line {error.lineno} is not valid JSON ({error.msg}). Mend it, or check --encoding."
+        ) from error
     features = _features(document)
     limits.check("rows", len(features), limits.ROWS, SMALLER)
     table = pd.DataFrame([feature.get("properties") or {} for feature in features], dtype=object)

@@ -20,7 +20,7 @@ SMALLER = "Export fewer years or fewer columns."
 _CHUNK_BYTES = 1 << 24
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
 # In order of preference, so that a read-me beside the data is passed over.

@@ -8,7 +8,9 @@ from ermcore.errors import InputError
 
 ROWS_SEARCHED = 60
 # A number, a date or a clock time: something that data holds and a header does not.
-_VALUE = re.compile(r"^[-+(]?\d+[.,]\d|^-?\d{5,}$|\d[-/.]\d\d?[-/.]\d|\d:\d\d|^point\s*\(", re.IGNORECASE)
+_VALUE = re.compile(
+    r"^[-+(]?\d+[.,]\d|^-?\d{5,}$|\d[-/.]\d\d?[-/.]\d|\d:\d\d|[;|\t]-?\d|^point\s*\(", re.IGNORECASE
+)
 
 
 def filled(row: Sequence[str]) -> int:
@@ -22,7 +24,7 @@ def header_position(rows: Sequence[Sequence[str]]) -> int | None:
     best = None
     for position, row in enumerate(rows):
         if any(_VALUE.search(cell.strip()) for cell in row):
-            if best is not None and filled(row) * 2 > widest and filled(rows[best]) * 2 > widest:
+            if best is not None and filled(row) * 2 > widest and filled(rows[best]) >= widest * 0.75:
                 break
         elif filled(row) > (0 if best is None else filled(rows[best])):
             best = position

@@ -5,9 +5,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from ermcore.inputs.files import listed
+
 _FEWEST_PLACEHOLDERS = 5
 _PLACEHOLDER_EXCESS = 4
 _FEWEST_FOR_RHYTHM = 200
+_FEWEST_IN_A_PILE = 30
+_PILE_SHARE = 0.25
 _NIGHT_HOURS = range(1, 7)
 
 
@@ -43,6 +47,20 @@ def rhythm_warnings(moments: pd.Series, zone: ZoneInfo) -> list[str]:
     return [
         f"The hours look shifted: the quietest is {quietest:02d}:00 in {zone.key}, not in the night. "
         "If the times are in another zone, name it, as in --timezone UTC; if they carry an offset, check it."
+    ]
+
+
+def pile_up_warnings(moments: pd.Series, zone: ZoneInfo) -> list[str]:
+    """Name the months in which one hour of the day holds an unbelievable share of the incidents."""
+    wall = moments.dt.tz_convert(zone).dt.tz_localize(None)
+    counts = wall.groupby([wall.dt.to_period("M"), wall.dt.hour]).size()
+    piles = counts[
+        (counts >= _FEWEST_IN_A_PILE) & (counts > _PILE_SHARE * counts.groupby(level=0).transform("sum"))
+    ]
+    return [
+        f"Incidents pile up in the hour from {hour:02d}:00 in {listed(months.index.get_level_values(0), 6)}. "
+        "Their times may be placeholders."
+        for hour, months in piles.groupby(level=1)
     ]
 
 

@@ -13,12 +13,15 @@ from ermcore.inputs.files import FilePath, reading
 from ermcore.inputs.options import INCIDENT_ROLES, ReadOptions
 from ermcore.inputs.places import find_place_columns, read_places
 from ermcore.inputs.repeats import find_identity_columns, incident_numbers, repeated_rows
-from ermcore.inputs.sieve import Sieve
+from ermcore.inputs.sieve import FILTERED_OUT, Sieve
 from ermcore.inputs.tables import TABLE_FORMATS, Table, is_blank, read_table
 from ermcore.inputs.time_columns import find_time_columns
-from ermcore.inputs.times import DAY_S, parse_clocks, parse_stamps, to_utc, wall_clock
+from ermcore.inputs.times import parse_clocks, parse_stamps, to_utc, wall_clock
 
 _NOTABLE_LOSS = 0.2
+_DOUBTFUL_RESPONSE = pd.Timedelta(minutes=45)
+_LONGEST_RESPONSE = pd.Timedelta(hours=12)
+_SAME_INCIDENT = "same incident as another row"
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,7 @@ def _read_times(
         )
         if unread := (sieve.kept & rows["arrival"].isna() & ~is_blank(arrivals)).sum():
             table.warnings.append(
-                f"Arrival times that are unreadable or before the call were left out: {unread:,}."
+                f"Arrivals that are unreadable, too early or too late were left out: {unread:,}."
             )
     return rows
 
@@ -110,33 +113,38 @@ def _on_days(dates: pd.DataFrame, clocks: pd.Series, zone: ZoneInfo) -> pd.DataF
     """Join a column of dates and one of clock times."""
     # A local midnight that was exported in UTC may fall on the day before.
     exported = dates["offset_s"].notna() & (dates["clock_s"] > 0)
-    local_day = (to_utc(dates, zone).dt.tz_convert(zone).dt.tz_localize(None) - pd.Timestamp(0)).dt.days
+    local_day = _local_day(to_utc(dates, zone), zone)
     stamps = parse_clocks(clocks, zone)
     readable = stamps["clock_s"].notna() | is_blank(clocks)
     return stamps.assign(day=dates["day"].mask(exported, local_day).where(readable))
 
 
 def _read_arrivals(values: pd.Series, time: pd.Series, zone: ZoneInfo, day_first: bool | None) -> pd.Series:
-    """Each arrival is the reading of its cell that comes soonest after the call."""
-    orders = (
-        (False, True) if day_first is None and values.str.contains(r"\b\d\d?[-/.]\d\d?[-/.]\d").any() else ()
-    )
-    readings = [parse_stamps(values, zone, order) for order in orders or (bool(day_first),)]
-    if all(stamps["day"].isna().all() for stamps in readings):
-        call_day = (
-            time.dt.tz_convert(zone).dt.tz_localize(None) - pd.Timestamp(0)
-        ).dt.total_seconds() // DAY_S
-        clocks = parse_clocks(values, zone)
-        readings = [
-            clocks.assign(day=call_day),
-            clocks.assign(day=(call_day + 1).where(clocks["clock_s"] < DAY_S / 4)),
-        ]
-    soonest = time.where(np.zeros(len(time), dtype=bool))
-    for stamps in readings:
-        for summer in (True, False):
-            arrival = to_utc(stamps, zone, summer=summer).where(stamps["clock_s"].notna())
-            soonest = soonest.mask((arrival >= time) & ~(soonest <= arrival), arrival)
-    return soonest
+    """Each arrival is the reading of its cell that comes soonest after the call.
+
+    That settles the order of day and month, the doubled hour, and the day of a bare clock time.
+    """
+    stamps = parse_stamps(values, zone, bool(day_first))
+    arrival = _soonest_after(time, stamps, zone)
+    unread = arrival.isna() & (values != "")
+    if day_first is None and unread.any():
+        stamps = parse_stamps(values.where(unread, ""), zone, day_first=True)
+        arrival = arrival.fillna(_soonest_after(time, stamps, zone))
+    if arrival.isna().all() and stamps["day"].isna().all():
+        clocks, call_day = parse_clocks(values, zone), _local_day(time, zone)
+        for day in (call_day, call_day + 1):
+            arrival = arrival.fillna(_soonest_after(time, clocks.assign(day=day), zone))
+    return arrival
+
+
+def _soonest_after(time: pd.Series, stamps: pd.DataFrame, zone: ZoneInfo) -> pd.Series:
+    first, second = (to_utc(stamps, zone, summer=summer) for summer in (True, False))
+    arrival = first.where(first >= time, second)
+    return arrival.where(stamps["clock_s"].notna() & arrival.between(time, time + _LONGEST_RESPONSE))
+
+
+def _local_day(moments: pd.Series, zone: ZoneInfo) -> pd.Series:
+    return (moments.dt.tz_convert(zone).dt.tz_localize(None) - pd.Timestamp("1970-01-01")).dt.days
 
 
 def _one_row_each(table: Table, columns: dict[str, str], rows: pd.DataFrame, sieve: Sieve) -> pd.DataFrame:
@@ -147,18 +155,24 @@ def _one_row_each(table: Table, columns: dict[str, str], rows: pd.DataFrame, sie
     later = numbers.duplicated()
     if later.any():
         rows["arrival"] = rows["arrival"].groupby(numbers).transform("min")
-        sieve.drop("same incident as another row", later.reindex(table.cells.index, fill_value=False))
+        sieve.drop(_SAME_INCIDENT, later.reindex(table.cells.index, fill_value=False))
     return rows[~later]
 
 
 def _doubts(rows: pd.DataFrame, sieve: Sieve, zone: ZoneInfo) -> list[str]:
-    doubts = hours.rhythm_warnings(rows["time"][rows["time_known"]], zone)
+    timed = rows["time"][rows["time_known"]]
+    doubts = hours.rhythm_warnings(timed, zone) + hours.pile_up_warnings(timed, zone)
+    if (usual := (rows["arrival"] - rows["time"]).median()) > _DOUBTFUL_RESPONSE:
+        doubts.append(
+            f"Help usually arrives {usual.total_seconds() / 60:.0f} minutes after the call. "
+            "Check --timezone and --column arrival=NAME."
+        )
     if unknown := (~rows["time_known"]).sum():
         doubts.append(
             f"Incidents with only a date, or a placeholder midnight, have no known hour: {unknown:,}."
         )
     for reason, count in sieve.counts().items():
-        intended = reason in ("filtered out", "same incident as another row")
+        intended = reason in (FILTERED_OUT, _SAME_INCIDENT)
         if not intended and count > _NOTABLE_LOSS * len(sieve.kept):
             doubts.append(
                 f"{count / len(sieve.kept):.0%} of the rows were dropped ({reason}). Check the columns."

@@ -7,7 +7,7 @@ from ermcore.errors import InputError
 from ermcore.inputs.columns import first, ranked
 from ermcore.inputs.earth import crs_named, distance_m, in_degrees, timezone_at, to_degrees
 from ermcore.inputs.files import listed
-from ermcore.inputs.numbers import to_coordinates
+from ermcore.inputs.numbers import to_amounts, to_coordinates
 from ermcore.inputs.options import ReadOptions
 from ermcore.inputs.patterns import extract
 from ermcore.inputs.sieve import Sieve
@@ -42,7 +42,7 @@ def find_place_columns(table: Table, chosen: dict[str, str], crs: str | None) ->
     named = {role: chosen[role] for role in ("lat", "lon") if chosen.get(role)}
     if len(named) == 2:
         return named
-    if GEOMETRY_LAT in table.header and not named:
+    if GEOMETRY_LAT in table.header and not named and len(table.sample(GEOMETRY_LAT)):
         return {"lat": GEOMETRY_LAT, "lon": GEOMETRY_LON}
 
     def numeric(name: str) -> bool:
@@ -60,7 +60,8 @@ def find_place_columns(table: Table, chosen: dict[str, str], crs: str | None) ->
 
     found = pair(_LAT_NAMES, _LON_NAMES)
     found = found or (pair(_Y_NAMES, _X_NAMES) if crs else None) or point() or pair(_Y_NAMES, _X_NAMES)
-    found = found or (None if named else _degree_columns(table))
+    if not (found or named or ranked(table.header, _LAT_NAMES[:1] + _LON_NAMES[:1])):
+        found = _degree_columns(table)
     if not found:
         raise InputError(
             f"No coordinates were found among its columns: {listed(table.header)}. Name them with --column "
@@ -78,7 +79,7 @@ def _degree_columns(table: Table) -> dict[str, str] | None:
             low, centre, high = to_coordinates(sample).quantile([0.1, 0.5, 0.9])
             if high - low < 2:
                 centres[name] = centre
-    if len(centres) != 2:
+    if len(centres) != 2 or np.ptp(list(centres.values())) < 0.01:
         return None
     lat, lon = centres
     if not _is_inhabited(centres[lat], centres[lon]):
@@ -102,6 +103,9 @@ def read_places(table: Table, columns: dict[str, str], options: ReadOptions, sie
     y, x = (
         part.to_numpy() for part in (_points(cells[0]) if len(cells) == 1 else map(to_coordinates, cells))
     )
+    if len(cells) == 2 and pd.Series(np.fmax(np.abs(x), np.abs(y))).median() > 180:
+        # These are not degrees, so 667,000 is in the thousands.
+        y, x = (to_amounts(part).to_numpy() for part in cells)
     if options.swap_coordinates:
         y, x = x, y
     remedy = f"Check {listed(names)}, or name other columns with --column."

@@ -36,7 +36,7 @@ def find_identity_columns(table: Table, chosen: dict[str, str]) -> dict[str, str
 
 def repeated_rows(cells: pd.DataFrame, rows: pd.DataFrame) -> np.ndarray:
     """Whether each row of the table repeats an earlier one in every cell."""
-    suspects = rows.duplicated(["time", "lat", "lon"], keep=False).to_numpy()
+    suspects = (rows["time"].duplicated(keep=False) & rows["lat"].duplicated(keep=False)).to_numpy()
     repeated = np.zeros(len(cells), dtype=bool)
     repeated[suspects] = cells[suspects].duplicated()
     return repeated

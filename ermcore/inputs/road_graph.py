@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import count, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -35,13 +35,14 @@ def build_graph(stretches: Sequence[Stretch]) -> nx.MultiDiGraph:
         raise InputError("It holds no drivable roads. Give an OpenStreetMap extract that has the streets.")
     graph = nx.MultiDiGraph(crs="epsg:4326", simplified=True)
     spare_ids = count(max(0, *(max(stretch.start, stretch.end) for stretch in stretches)) + 1)
-    lines, edges = [], []
+    lines = []
+    edges: list[tuple[Sequence[int], float, dict[str, Any]]] = []
     for stretch, along in zip(stretches, _distances_along(stretches), strict=True):
         road = stretch.road
         length = stretch.length_m or along[-1]
         pieces = _cut(stretch.points, along)
         nodes = [stretch.start, *(next(spare_ids) for _ in pieces[1:]), stretch.end]
-        shared = {
+        shared: dict[str, Any] = {
             "osmid": stretch.way,
             "highway": road.highway,
             "name": road.name,
@@ -57,9 +58,9 @@ def build_graph(stretches: Sequence[Stretch]) -> nx.MultiDiGraph:
                     edges.append((ends[::step], speed, shared))
     owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
     geometries = shapely.linestrings(np.concatenate(lines), indices=owners)
-    for (ends, speed, shared), line in zip(edges, geometries, strict=True):
-        seconds = shared["length"] * 3.6 / speed  # type: ignore[operator]
-        graph.add_edge(*ends, **shared, speed_kph=speed, travel_time=seconds, geometry=line)
+    for (nodes_joined, speed, shared), line in zip(edges, geometries, strict=True):
+        seconds = shared["length"] * 3.6 / speed
+        graph.add_edge(*nodes_joined, **shared, speed_kph=speed, travel_time=seconds, geometry=line)
     return graph
 
 

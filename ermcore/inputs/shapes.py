@@ -40,7 +40,7 @@ def read_boundary(
 
 
 def read_areas(path: FilePath, options: ReadOptions | None = None) -> "gpd.GeoDataFrame":
-    """`name`, `income`, `population` and `geometry` (in degrees) of each area; NaN for what the file lacks."""
+    """`name`, `income`, `population` and `geometry` (in degrees) of each area; NaN where absent."""
     import geopandas as gpd
 
     options = options or ReadOptions()

@@ -8,6 +8,8 @@ from ermcore.inputs.columns import column_named
 from ermcore.inputs.files import listed
 from ermcore.inputs.numbers import plain_numbers
 
+FILTERED_OUT = "filtered out"
+
 
 class Sieve:
     """The rows of a table that are still kept. A dropped row has one reason: the first that met it."""
@@ -35,7 +37,7 @@ class Sieve:
             if not (fits & self.kept).any():
                 common = listed(cells[self.kept].value_counts().index[:13], 12)
                 raise InputError(f"No row has {listed(values)} in {name}. Give --where one of: {common}.")
-            self.drop("filtered out", ~fits)
+            self.drop(FILTERED_OUT, ~fits)
 
     def require_rows(self, remedy: str) -> None:
         if not self.kept.any():

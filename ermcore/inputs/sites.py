@@ -7,11 +7,11 @@ import pandas as pd
 from ermcore import limits
 from ermcore.errors import InputError
 from ermcore.inputs.columns import chosen_columns, first, ranked
-from ermcore.inputs.files import FilePath, reading
+from ermcore.inputs.files import FilePath, listed, reading
 from ermcore.inputs.numbers import to_numbers
 from ermcore.inputs.options import SITE_ROLES, ReadOptions
 from ermcore.inputs.places import find_place_columns, read_places
-from ermcore.inputs.sieve import Sieve
+from ermcore.inputs.sieve import FILTERED_OUT, Sieve
 from ermcore.inputs.tables import TABLE_FORMATS, Table, is_blank, read_table
 
 _SITE = "(station|stn|facility|hospital|site|base|building|depot|wache)s?"
@@ -65,6 +65,9 @@ def read_sites(path: FilePath, options: ReadOptions | None = None) -> Sites:
         rows.insert(0, "name", _names(kept, columns.get("name")))
         for role in _COUNT_NAMES:
             rows[role] = _counts(kept, role, columns.get(role))
+        for reason, dropped in sieve.dropped_rows().groupby("reason"):
+            if reason != FILTERED_OUT:
+                table.warnings.append(f"Rows left out ({reason}): {listed(dropped.index)}.")
         if shared := rows.duplicated(["lat", "lon"]).sum():
             table.warnings.append(f"Sites at the same place as an earlier one were kept: {shared:,}.")
         return Sites(

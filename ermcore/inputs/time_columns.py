@@ -24,7 +24,7 @@ _CALL_NAMES = (
     f".*{_WHEN}.*",
 )
 _CLOCK_NAMES = (r".*(time|\btm\b|hour|zeit|hora|heure|clock).*",)
-_DURATION = r"respon|duration|elapsed|travel|delay|turnout|second|minute|zone"
+_DURATION = r"respon|attend|duration|elapsed|travel|delay|turnout|second|minute|zone"
 _UTC = ZoneInfo("UTC")
 
 
@@ -44,7 +44,7 @@ def _call_columns(table: Table, chosen: dict[str, str], free: list[str]) -> dict
     time, day = chosen.get("time"), chosen.get("date")
     if time and day:
         return {"time": time} if time == day else {"date": day, "time": time}
-    if time and (_has_dates(table, time) or "date" in chosen):
+    if time and (_has_dates(table, time) or not _is_clock(table, time) or "date" in chosen):
         if _has_clocks(table, time) or "date" in chosen:
             return {"time": time}
         day, time = time, None
@@ -94,7 +94,7 @@ def _has_clocks(table: Table, name: str) -> bool:
     stamps = parse_stamps(table.sample(name), _UTC, day_first=False)
     clocks = stamps["clock_s"].dropna()
     false_midnights = stamps["offset_s"].notna().all() and clocks.nunique() <= 2 and not (clocks % 1800).any()
-    return bool(clocks.any()) and not (false_midnights and len(clocks) > 10)
+    return bool(clocks.any()) and not false_midnights
 
 
 def _is_clock(table: Table, name: str, spelling: str = "") -> bool:

@@ -14,7 +14,7 @@ from ermcore.inputs.dates import Surround, read_surround, settle_order
 from ermcore.inputs.numbers import plain_numbers
 from ermcore.inputs.patterns import extract
 
-DAY_S = 86_400
+_DAY_S = 86_400
 _CLOCK = r"^(?P<before>.*?)(?P<h>\d\d?):(?P<m>\d\d?)(?::(?P<s>\d\d?(?:[.,]\d+)?))?(?P<after>.*)$"
 # Clocks without colons: 20190101T060445, 1.2.2019 14.30.05, 14h30 and 3 PM.
 _RESPELLINGS = (
@@ -28,6 +28,7 @@ _RESPELLINGS = (
 _UNIX_DAY = date(1970, 1, 1)
 _EXCEL_UNIX_DAY = 25_569
 _EXCEL_SERIALS = (25_569, 73_051)  # 1970 to 2100
+_COMPACT_DATES = (1950_01_01, 2100_12_31)
 _EPOCH_SECONDS = (3e8, 4.1e9)  # 1979 to 2099
 
 
@@ -37,12 +38,15 @@ def parse_stamps(values: pd.Series, zone: ZoneInfo, day_first: bool | None) -> p
     An unreadable cell has neither day nor clock.
     """
     text = values.str.lower().str.replace("[\u00a0\u202f]", " ", regex=True).str.strip("'=\"")
-    if (bare := ~text.str.contains(":", regex=False) & (text != "")).any():
-        respelled = text[bare]
-        for pattern, replacement in _RESPELLINGS:
-            respelled = respelled.str.replace(pattern, replacement, regex=True)
-        text = text.mask(bare, respelled)
-    numbers = plain_numbers(text).mask(text.str.fullmatch(r"(19|20)\d{6}"))
+    bare = ~text.str.contains(":", regex=False) & (text != "")
+    if not bare.any():
+        return _from_text(text, values, zone, day_first)
+    respelled = text[bare]
+    for pattern, replacement in _RESPELLINGS:
+        respelled = respelled.str.replace(pattern, replacement, regex=True)
+    text = text.mask(bare, respelled)
+    numbers = plain_numbers(text[bare])
+    numbers = numbers.mask(numbers.between(*_COMPACT_DATES)).reindex(text.index)
     stamps = _from_text(text.mask(numbers.notna(), ""), values, zone, day_first)
     if numbers.notna().any():
         stamps = stamps.fillna(_from_numbers(numbers))
@@ -63,12 +67,13 @@ def _from_text(text: pd.Series, written: pd.Series, zone: ZoneInfo, day_first: b
     meridiem = np.array([found.meridiem for found in surrounds], dtype="U1")[codes]
     understood = np.array([found.understood for found in surrounds], dtype=bool)[codes]
 
-    hour, minute = (plain_numbers(parts[name]).to_numpy() for name in "hm")
-    second = plain_numbers(parts["s"]).fillna(0).to_numpy()
+    hour, minute, second = (_few_numbers(parts[name]) for name in "hms")
+    second = np.nan_to_num(second)
     hour = np.where((meridiem != "") & (hour <= 12), hour % 12 + 12 * (meridiem == "p"), hour)
     clock_s = hour * 3600 + minute * 60 + second
-    # 24:00 ends a day. 24:22 is written for either end of it, so it cannot be read.
-    valid = understood & (minute < 60) & (second < 61) & (clock_s <= DAY_S)
+    # 24:00 ends a day. In a file that also has 24:22 it may begin one, so neither can be read.
+    latest_s = _DAY_S - 1e-3 if ((hour == 24) & (clock_s > _DAY_S)).any() else _DAY_S
+    valid = understood & (minute < 60) & (second < 61) & ((hour < 24) | (clock_s <= latest_s))
     return pd.DataFrame(
         {
             "day": np.where(has_clock & ~valid, np.nan, day),
@@ -79,6 +84,11 @@ def _from_text(text: pd.Series, written: pd.Series, zone: ZoneInfo, day_first: b
     )
 
 
+def _few_numbers(values: pd.Series) -> np.ndarray:
+    codes, distinct = pd.factorize(values)
+    return plain_numbers(pd.Series(distinct)).to_numpy()[codes]
+
+
 def _surround(around: str, zone: ZoneInfo) -> Surround:
     before, _, after = around.rpartition("\n")
     return read_surround(before, after, zone) if len(around) < 100 else Surround(understood=False)
@@ -86,21 +96,21 @@ def _surround(around: str, zone: ZoneInfo) -> Surround:
 
 def _from_numbers(numbers: pd.Series) -> pd.DataFrame:
     """Excel serials are wall-clock days. Epochs are UTC, in seconds down to nanoseconds."""
-    seconds = ((numbers.where(numbers.between(*_EXCEL_SERIALS)) - _EXCEL_UNIX_DAY) * DAY_S).round()
+    seconds = ((numbers.where(numbers.between(*_EXCEL_SERIALS)) - _EXCEL_UNIX_DAY) * _DAY_S).round()
     is_serial = seconds.notna()
     for per_second in (1, 1e3, 1e6, 1e9):
         scaled = numbers / per_second
         seconds = seconds.fillna(scaled.where(scaled.between(*_EPOCH_SECONDS)))
     offset_s = np.where(seconds.notna() & ~is_serial, 0, np.nan)
-    return pd.DataFrame({"day": seconds // DAY_S, "clock_s": seconds % DAY_S, "offset_s": offset_s})
+    return pd.DataFrame({"day": seconds // _DAY_S, "clock_s": seconds % _DAY_S, "offset_s": offset_s})
 
 
 def parse_clocks(values: pd.Series, zone: ZoneInfo) -> pd.DataFrame:
-    """`clock_s` and `offset_s` from a column of its own: 13:05, 1:05 PM, 1305, 130500, or a share of a day."""
+    """`clock_s` and `offset_s` from times of day: 13:05, 1:05 PM, 1305, 130500, or a share of a day."""
     text = values.str.replace(r"^(\d\d?)[.hH](\d\d)\.(\d\d)$", r"\1:\2:\3", regex=True)
     numbers = plain_numbers(text)
     if numbers.between(0, 1, inclusive="neither").sum() * 2 > numbers.count():
-        clock_s = (numbers.where(numbers.between(0, 1)) * DAY_S).round()
+        clock_s = (numbers.where(numbers.between(0, 1)) * _DAY_S).round()
         return pd.DataFrame({"clock_s": clock_s, "offset_s": np.nan})
     if numbers.count() and not (numbers % 1).any():
         largest = numbers.quantile(0.9, interpolation="higher")
@@ -115,7 +125,7 @@ def parse_clocks(values: pd.Series, zone: ZoneInfo) -> pd.DataFrame:
 
 def wall_clock(stamps: pd.DataFrame) -> pd.Series:
     """The stamps as written, without a zone. A date alone stands for its midnight."""
-    milliseconds = ((stamps["day"] * DAY_S + stamps["clock_s"].fillna(0)) * 1000).round()
+    milliseconds = ((stamps["day"] * _DAY_S + stamps["clock_s"].fillna(0)) * 1000).round()
     return pd.Series(milliseconds.to_numpy().astype("datetime64[ms]"), index=stamps.index)
 
 

@@ -43,6 +43,7 @@ def read_weather(path: FilePath, options: ReadOptions | None = None) -> pd.DataF
         sieve.keep_where(options.where)
         cells = table.cells[sieve.kept]
         dates = _dates(cells[columns.pop("date")], options.day_first)
+        cells = cells[dates.notna()]
         measures = pd.DataFrame({role: _measures(cells[name]) for role, name in columns.items()})
         weather = _to_metric(measures.reindex(columns=list(_OUTPUTS)), columns).rename(columns=_OUTPUTS)
         return weather.groupby(dates.rename("date")).mean()
@@ -88,7 +89,7 @@ def _to_metric(measures: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
     def stated(role: str, units: dict) -> float | None:
         return next((units[word] for word in words(columns.get(role, "")).split()[1:] if word in units), None)
 
-    hottest = measures[["high", "low"]].max().max()
+    hottest = measures[["high", "low"]].quantile(0.99, interpolation="lower").max()
     depth_units = [unit for role in ("rain", "snow") if (unit := stated(role, _MM_PER))]
     scales = [scale for role in ("high", "low") if (scale := stated(role, _FAHRENHEIT)) is not None]
     tenths = not scales and hottest > _HOTTEST_F
