@@ -1,0 +1,40 @@
+"""Plan where ambulances wait between calls.
+
+    import ermcore
+
+    city = ermcore.load_city()
+    run = ermcore.simulate(city, "hierarchical", days=1)
+    print(run.summary()["mean_s"])
+
+The names in `__all__` are the public interface. Each is imported on first use, to keep start-up quick.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "errors": ["ErmError", "InputError", "LimitError", "StorageError"],
+    "inputs": ["ReadOptions"],
+    "city.city": ["City"],
+    "city.folder": ["figures_only", "load_city", "save_city"],
+    "city.trips": ["travel"],
+    "sim.run": ["Run"],
+    "sim.run_folder": ["load_run", "save_run"],
+    "sim.scenario": ["Scenario"],
+    "sim.scenario_file": ["load_scenario", "save_scenario"],
+    "sim.what_ifs": ["Blackout", "Failure", "Shift", "StationChange", "Surge"],
+    "study.build": ["build_city"],
+    "study.runs": ["simulate", "start_simulation"],
+}
+_HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
+__all__ = sorted(_HOME_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module 'ermcore' has no attribute {name!r}")
+    return getattr(import_module(f"ermcore.{_HOME_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -6,6 +6,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from ermcore.errors import InputError
+
 HOUR = 3600.0
 DAY = 24 * HOUR
 
@@ -37,3 +39,12 @@ def minutes_and_seconds(seconds: float) -> str:
     """402 reads as 6:42."""
     whole = round(abs(seconds))
     return f"{'−' if seconds <= -0.5 else ''}{whole // 60}:{whole % 60:02d}"
+
+
+def as_date(day: date | str, what: str) -> date:
+    if isinstance(day, datetime):
+        return day.date()
+    try:
+        return day if isinstance(day, date) else date.fromisoformat(day.strip())
+    except ValueError:
+        raise InputError(f"{what} is {day!r}, which is not a date. Write it as YYYY-MM-DD.") from None

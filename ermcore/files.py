@@ -2,6 +2,7 @@
 
 import os
 import uuid
+from collections.abc import Mapping
 from pathlib import Path
 
 import platformdirs
@@ -20,19 +21,27 @@ def home_folder() -> Path:
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
+    write_together(path.parent, {path.name: content})
+
+
+def write_together(folder: Path, contents: Mapping[str, bytes | str]) -> None:
+    """No file is replaced until all are safely written."""
+    drafts = {name: folder / f".{name}.{uuid.uuid4().hex}.part" for name in contents}
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
         try:
-            with draft.open("wb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
+            for name, content in contents.items():
+                with drafts[name].open("wb") as file:
+                    file.write(content.encode() if isinstance(content, str) else content)
+                    file.flush()
+                    os.fsync(file.fileno())
+            for name, draft in drafts.items():
+                draft.replace(folder / name)
         finally:
-            draft.unlink(missing_ok=True)
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
     except OSError as error:
-        raise StorageError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
+        raise StorageError(f"Cannot write to {folder}: {error.strerror}. Choose another place.") from error
 
 
 def check_version(found: object, known: int, what: str) -> None:

@@ -7,12 +7,14 @@ module's cache lives in a folder named for its source and that of every kernel m
 import hashlib
 import re
 import threading
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 from ermcore.files import cache_folder
 
@@ -39,7 +41,9 @@ def _compile(function: Function, **options: bool) -> Function:
     with _cache_setting:
         usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
-            return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+            return cast(
+                Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+            )
         finally:
             config.CACHE_DIR = usual
 
@@ -57,4 +61,31 @@ def _source_digest(module: Path) -> str:
 
 def _feeds_kernels(module: Path) -> bool:
     """Kernels may use functions and constants only from other kernel modules, and from sim/records.py."""
-    return module.name in ("kernels.py", "records.py") or "ermcore.kernels" in module.read_text(encoding="utf-8")
+    return module.name in ("kernels.py", "records.py") or "ermcore.kernels" in module.read_text(
+        encoding="utf-8"
+    )
+
+
+class _CompileClock(event.Listener):
+    """Adds up the CPU time that goes into compiling kernels, or loading them from the cache."""
+
+    def __init__(self) -> None:
+        self.total = 0.0
+        self._thread = threading.local()
+
+    def on_start(self, _: object) -> None:
+        self._thread.__dict__.setdefault("starts", []).append(time.thread_time())
+
+    def on_end(self, _: object) -> None:
+        started = self._thread.starts.pop()
+        if not self._thread.starts:
+            self.total += time.thread_time() - started
+
+
+_compiling = _CompileClock()
+event.register("numba:compiler_lock", _compiling)
+
+
+def cpu_seconds() -> float:
+    """The process's CPU clock, stopped while kernels compile."""
+    return time.process_time() - _compiling.total

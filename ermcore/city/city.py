@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from ermcore.city.demand import Demand
-from ermcore.city.grid import Grid
+from ermcore.city.grid import METRES_PER_MILE, Grid
 from ermcore.city.streets import Streets
 from ermcore.city.travel import Travel, TravelModel, centre_travel, straight_travel
 from ermcore.errors import InputError
@@ -89,6 +89,11 @@ class City:
         """The delay in seconds, and the factor on travel times. Without a calibration, 0 and 1."""
         fit = self.calibration.get(model)
         return (fit["delay_s"], fit["factor"]) if fit else (0.0, 1.0)
+
+    def distance(self, miles: float, *, decimals: int = 0) -> str:
+        """A distance in the city's own unit, for people to read."""
+        amount = miles * METRES_PER_MILE / 1000 if self.distance_unit == "km" else miles
+        return f"{amount:,.{decimals}f} {self.distance_unit}"
 
     @cached_property
     def digest(self) -> str:

@@ -1,0 +1,200 @@
+"""The city folder on disk.
+
+`city.json` names every other file, and each of those is named for its content. It is written last, in one
+step, so a save that fails at any point leaves the earlier city whole.
+"""
+
+import hashlib
+import io
+import json
+import re
+import zipfile
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ermcore.city.city import City
+from ermcore.city.demand import Demand, Figures
+from ermcore.city.grid import Grid
+from ermcore.city.streets import Streets
+from ermcore.city.travel import Travel
+from ermcore.errors import InputError, StorageError
+from ermcore.files import check_version, write_atomically
+
+FORMAT_VERSION = 1
+MANIFEST = "city.json"
+_PART = re.compile(r"[a-z0-9-]+\.([0-9a-f]{16})\.(npz|parquet|wkb)")
+
+
+def bundled_folder() -> Path:
+    """A wheel carries the bundled city inside the package; a checkout has it in data/."""
+    package = Path(__file__).parent.parent
+    inside = package / "data" / "nashville"
+    return inside if inside.is_dir() else package.parent / "data" / "nashville"
+
+
+def figures_only(city: City) -> City:
+    """The city without incident rows, weather, or road and boundary geometry."""
+    demands = {name: replace(demand, rows=None) for name, demand in city.demands.items()}
+    return replace(city, demands=demands, streets=None, boundary=None, weather=None)
+
+
+def check_can_save(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder for the city.")
+
+
+def save_city(city: City, folder: str | Path) -> None:
+    """Write a city, replacing any that the folder holds. Other files there are left alone."""
+    folder = Path(folder)
+    check_can_save(folder)
+    files = {}
+    for part, (suffix, content) in _parts(city).items():
+        files[part] = f"{part}.{_hash(content)}.{suffix}"
+        write_atomically(folder / files[part], content)
+    write_atomically(folder / MANIFEST, json.dumps(_manifest(city) | {"files": files}, indent=1) + "\n")
+    for path in folder.iterdir():
+        if _PART.fullmatch(path.name) and path.name not in files.values():
+            path.unlink(missing_ok=True)
+
+
+def load_city(folder: str | Path | None = None) -> City:
+    """Open a city folder; by default, the bundled Nashville."""
+    folder = bundled_folder() if folder is None else Path(folder)
+    if not (folder / MANIFEST).is_file():
+        raise InputError(
+            f"{folder} is not a city folder: it has no {MANIFEST}. Make one with `erm city build`."
+        )
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        check_version(manifest.get("format_version"), FORMAT_VERSION, f"The city in {folder}")
+        return _city(manifest, {part: _read(folder, name) for part, name in manifest["files"].items()})
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, zipfile.BadZipFile) as error:
+        cause = f"{MANIFEST} lacks {error}" if isinstance(error, KeyError) else error
+        raise StorageError(
+            f"The city in {folder} is damaged ({cause}). Restore it, or build it again with `erm city build`."
+        ) from error
+
+
+def _manifest(city: City) -> dict[str, Any]:
+    grid = city.grid
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": city.name,
+        "timezone": city.timezone,
+        "distance_unit": city.distance_unit,
+        "credits": city.credits,
+        "notes": city.notes,
+        "grid": {"crs": grid.crs, "cell_m": grid.cell_m, "x0": grid.x0, "y0": grid.y0},
+        "calibration": city.calibration,
+        "placements": city.placements,
+        "demands": [
+            {
+                "name": demand.name,
+                "first_day": demand.first_day.isoformat(),
+                "train_until": demand.train_until.isoformat(),
+                "end_day": demand.end_day.isoformat(),
+                "forecasts": demand.forecasts.values,
+            }
+            for demand in city.demands.values()
+        ],
+    }
+
+
+def _parts(city: City) -> dict[str, tuple[str, bytes]]:
+    parts = {
+        "cells": _npz({"column": city.grid.column, "row": city.grid.row, "anchors": city.anchors}),
+        "stations": _parquet(city.stations),
+        "hospitals": _parquet(city.hospitals),
+    }
+    if city.roads:
+        tables = {"seconds": city.roads.seconds, "hundredths_of_miles": city.roads.miles * 100}
+        parts["travel"] = _npz({name: table.round().astype(np.uint16) for name, table in tables.items()})
+    if city.streets:
+        parts["street-nodes"] = _npz({"nodes": city.streets.nodes})
+        parts["street-edges"] = _parquet(city.streets.edges)
+    if city.boundary is not None:
+        parts["boundary"] = ("wkb", shapely.to_wkb(city.boundary))
+    tables_if_any = {"areas": city.areas, "weather": city.weather}
+    for number, demand in enumerate(city.demands.values()):
+        parts[f"demand-{number}"] = _npz({"counts": demand.counts, "regions": demand.regions})
+        parts[f"forecasts-{number}"] = _npz(demand.forecasts.arrays)
+        tables_if_any[f"rows-{number}"] = demand.rows
+    return parts | {part: _parquet(table) for part, table in tables_if_any.items() if table is not None}
+
+
+def _city(manifest: dict[str, Any], parts: dict[str, Any]) -> City:
+    cells = parts["cells"]
+    grid = Grid(**manifest["grid"], column=cells["column"], row=cells["row"])
+    demands = {
+        entry["name"]: Demand(
+            entry["name"],
+            date.fromisoformat(entry["first_day"]),
+            date.fromisoformat(entry["train_until"]),
+            date.fromisoformat(entry["end_day"]),
+            forecasts=Figures(entry["forecasts"], parts[f"forecasts-{number}"]),
+            rows=parts.get(f"rows-{number}"),
+            **parts[f"demand-{number}"],
+        )
+        for number, entry in enumerate(manifest["demands"])
+    }
+    if not demands:
+        raise ValueError("it lists no demand")
+    city = City(
+        name=manifest["name"],
+        timezone=ZoneInfo(manifest["timezone"]).key,
+        grid=grid,
+        anchors=cells["anchors"],
+        stations=parts["stations"],
+        hospitals=parts["hospitals"],
+        demands=demands,
+        calibration=manifest["calibration"],
+        areas=parts.get("areas"),
+        placements=manifest["placements"],
+        distance_unit=manifest["distance_unit"],
+        credits=tuple(manifest["credits"]),
+        notes=tuple(manifest["notes"]),
+        boundary=parts.get("boundary"),
+        weather=parts.get("weather"),
+    )
+    if "street-edges" in parts:
+        city = replace(city, streets=Streets(parts["street-nodes"]["nodes"], parts["street-edges"], grid))
+    if "travel" not in parts:
+        return city
+    seconds, hundredths = parts["travel"]["seconds"], parts["travel"]["hundredths_of_miles"]
+    if seconds.shape != (len(city.places),) * 2:
+        raise ValueError("its travel tables do not fit its places")
+    miles = hundredths.astype(np.float32) / np.float32(100)
+    return replace(city, roads=Travel(seconds, miles, city.places, grid.project(*city.places.T), len(grid)))
+
+
+def _read(folder: Path, name: str) -> Any:
+    named = _PART.fullmatch(name)
+    if not named or not (folder / name).is_file():
+        raise ValueError(f"{name} is missing")
+    content = (folder / name).read_bytes()
+    if _hash(content) != named[1]:
+        raise ValueError(f"{name} has changed since it was saved")
+    if named[2] == "npz":
+        return dict(np.load(io.BytesIO(content), allow_pickle=False))
+    return pd.read_parquet(io.BytesIO(content)) if named[2] == "parquet" else shapely.from_wkb(content)
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _npz(arrays: dict[str, Any]) -> tuple[str, bytes]:
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, allow_pickle=False, **arrays)
+    return "npz", buffer.getvalue()
+
+
+def _parquet(table: pd.DataFrame) -> tuple[str, bytes]:
+    return "parquet", table.to_parquet(compression="zstd")

@@ -1,0 +1,202 @@
+"""erm city: build a city, show it, export it."""
+
+import re
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option, Typer
+
+from ermcore.cli import options
+from ermcore.cli.output import print_facts, print_json, progress_bar
+from ermcore.errors import InputError
+
+if TYPE_CHECKING:
+    from ermcore.city.city import City
+
+app = Typer(help="Build, show or export a city.", no_args_is_help=True, rich_markup_mode=None)
+
+Folder = Annotated[Path, Argument(metavar="DIR", help="The city folder to write.")]
+FiguresOnly = Annotated[
+    bool, Option("--figures-only", help="Leave out the incident rows, the streets and the boundary.")
+]
+METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
+
+
+@app.command()
+def build(
+    folder: Folder,
+    stations: Annotated[Path, Option(metavar="FILE")],
+    incidents: Annotated[list[str], Option(metavar="NAME=FILE", help="One for each kind of call.")],
+    roads: Annotated[Path | None, Option(metavar="FILE", help=".osm.pbf, .osm or GraphML.")] = None,
+    place: Annotated[str | None, Option(metavar="NAME", help="Download its streets and boundary.")] = None,
+    straight_line: Annotated[
+        bool, Option("--straight-line", help="No roads: straight lines at 30 mph.")
+    ] = False,
+    hospitals: Annotated[Path | None, Option(metavar="FILE")] = None,
+    boundary: Annotated[Path | None, Option(metavar="FILE")] = None,
+    areas: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Districts, or tracts with incomes.")
+    ] = None,
+    weather: Annotated[
+        Path | None, Option(metavar="FILE", help="Daily weather, for the survival forecast.")
+    ] = None,
+    timezone: Annotated[
+        str | None, Option(metavar="ZONE", help="Of the city. Default: the place's own.")
+    ] = None,
+    train_until: Annotated[
+        list[str] | None,
+        Option(metavar="[NAME=]DATE", help="The first held-out day. Default: hold out a fifth."),
+    ] = None,
+    name: Annotated[str | None, Option(help="Default: the folder's.")] = None,
+    cell_size: Annotated[str, Option(help="With its unit: 1mi, 1km, 500m.")] = "1mi",
+    distance_unit: Annotated[Literal["miles", "km"], Option(help="For pages and messages.")] = "miles",
+    check_travel: Annotated[
+        Path | None, Option(metavar="FILE", help="Trips timed by another router.")
+    ] = None,
+    credit: Annotated[list[str] | None, Option(help="A source to credit. Repeatable.")] = None,
+    figures_only: FiguresOnly = False,
+    crs: options.Crs = None,
+    day_first: options.DayFirst = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    swap_coordinates: options.Swap = False,
+    column: options.Columns = None,
+    where: options.Where = None,
+    as_json: options.Json = False,
+) -> None:
+    """Make a city folder from files. A failed build leaves any city already there whole.
+
+    --column and --where apply to every incident file, or to one file with its name in front:
+    --column stations:name=STNID, --where ems:type=Medical.
+    """
+    from ermcore.city import folder as storage
+    from ermcore.study.build import build_city
+
+    if [roads is not None, place is not None, straight_line].count(True) != 1:
+        raise InputError("Give exactly one of --roads FILE, --place NAME and --straight-line.")
+    files = dict(
+        options.split_pair(text, "--incidents", "NAME=FILE, such as ems=calls.csv") for text in incidents
+    )
+    if len(files) < len(incidents):
+        raise InputError("Two --incidents have the same name. Give each its own.")
+    storage.check_can_save(folder)
+    sites = ["stations", "hospitals"]
+    flags = {"day_first": day_first, "sheet": sheet, "swap_coordinates": swap_coordinates}
+    reading = {
+        file: options.read_options(
+            *(
+                _meant_for(file, texts, [*files, *sites], by_default=file in files)
+                for texts in (column, where)
+            ),
+            crs=crs,
+            encoding=encoding,
+            **(flags if file in files else {}),
+        )
+        for file in [*files, *sites]
+    }
+    with progress_bar() as progress:
+        city = build_city(
+            name=name or place or folder.resolve().name.replace("_", " ").title(),
+            stations=stations,
+            incidents=files,
+            roads=roads,
+            place=place,
+            hospitals=hospitals,
+            boundary=boundary,
+            areas=areas or (),
+            weather=weather,
+            timezone=timezone,
+            train_until=_cuts(train_until or [], list(files)),
+            cell_m=_metres(cell_size),
+            distance_unit=distance_unit,
+            reading=reading,
+            check_travel=check_travel,
+            credits=credit or (),
+            progress=progress,
+        )
+    city = storage.figures_only(city) if figures_only else city
+    storage.save_city(city, folder)
+    print_city(city, as_json)
+
+
+@app.command()
+def show(city: options.CityFolder = None, as_json: options.Json = False) -> None:
+    """What a city holds, how its travel was calibrated, and where its data came from."""
+    from ermcore.city.folder import load_city
+
+    print_city(load_city(city), as_json)
+
+
+@app.command()
+def export(folder: Folder, city: options.CityFolder = None, as_json: options.Json = False) -> None:
+    """Copy a city with figures only: no incident rows, streets or boundary."""
+    from ermcore.city.folder import figures_only, load_city, save_city
+
+    if city and city.resolve() == folder.resolve():
+        raise InputError(f"Exporting {city} onto itself would lose its rows. Name another folder.")
+    exported = figures_only(load_city(city))
+    save_city(exported, folder)
+    print_city(exported, as_json)
+
+
+def print_city(city: "City", as_json: bool) -> None:
+    from ermcore.study.inspection import describe_city
+
+    found = describe_city(city)
+    if as_json:
+        print_json(found)
+        return
+    facts = {
+        "City": f"{city.name} ({city.timezone})",
+        "Grid": f"{city.cells} cells of {city.grid.cell_m:,.0f} m, in {city.grid.crs}",
+        "Sites": f"{found['stations']} stations, {found['hospitals']} hospitals",
+        "Travel": "by road" if city.roads else "by straight line",
+    }
+    for name, demand in found["demands"].items():
+        facts[f"Demand {name}"] = (
+            f"{demand['training_calls']:,} training calls, before {demand['train_until']}"
+        )
+    fits = city.calibration
+    for model in (model for model in ("roads", "straight") if model in fits):
+        facts[f"Calibration, {model}"] = (
+            f"{fits[model]['delay_s']:.0f} s + {fits[model]['factor']:.2f} × the drive"
+        )
+        if fits["held_out_cells"]:
+            errors = fits[model]["held_out_error_s"], fits["constant_held_out_error_s"]
+            facts[f"Calibration, {model}"] += (
+                "; off by {:.0f} s a held-out cell (a constant: {:.0f} s)".format(*errors)
+            )
+    if "median_ratio" in (other := fits.get("other_router", {})):
+        facts["Against another router"] = (
+            f"{other['median_ratio']:.2f} × its times on {other['pairs']} trips; correlation {other['correlation']:.2f}"
+        )
+    print_facts(
+        facts | {f"Source {number}": credit for number, credit in enumerate(city.credits, 1)}, city.notes
+    )
+
+
+def _meant_for(file: str, texts: list[str] | None, files: list[str], *, by_default: bool) -> list[str]:
+    chosen = []
+    for text in texts or ():
+        prefix, _, rest = text.partition(":")
+        if prefix == file or (by_default and prefix not in files):
+            chosen.append(rest if prefix == file else text)
+    return chosen
+
+
+def _cuts(texts: list[str], demands: list[str]) -> dict[str, date]:
+    from ermcore.clock import as_date
+
+    cuts: dict[str, date] = {}
+    for text in sorted(texts, key=lambda text: "=" in text):
+        name, _, day = text.rpartition("=")
+        cuts |= dict.fromkeys([name] if name else demands, as_date(day, "--train-until"))
+    return cuts
+
+
+def _metres(text: str) -> float:
+    size = re.fullmatch(r"\s*(\d*\.?\d+)\s*(mi|km|m)(?:les?)?\s*", text.lower())
+    if not size:
+        raise InputError(f"Cannot read --cell-size {text!r}. Give a number and its unit: 1mi, 1km or 500m.")
+    return float(size[1]) * METRES[size[2]]

@@ -1,0 +1,83 @@
+"""erm forecast"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from ermcore.cli import options
+from ermcore.cli.output import print_facts, print_json, print_table
+
+if TYPE_CHECKING:
+    from ermcore.study.forecasting import ForecastReport
+
+
+def forecast(
+    demand: Annotated[str | None, Option(metavar="NAME", help="Default: the city's main demand.")] = None,
+    model: Annotated[
+        str | None,
+        Option(metavar="NAME", help="poisson, weekly or survival. Default: the one that runs use."),
+    ] = None,
+    against: Annotated[
+        Path | None, Option(metavar="FILE", help="Real calls to score on. Default: the held-out ones.")
+    ] = None,
+    start: options.Start = None,
+    days: Annotated[int | None, Option(help="Default: until the last call.")] = None,
+    stream: Annotated[bool, Option("--stream", help="Let the calls move survival's coefficients.")] = False,
+    weather: Annotated[Path | None, Option(metavar="FILE", help="Tell survival each day's weather.")] = None,
+    city: options.CityFolder = None,
+    as_json: options.Json = False,
+    column: options.Columns = None,
+    where: options.Where = None,
+    timezone: options.Timezone = None,
+    day_first: options.DayFirst = None,
+    crs: options.Crs = None,
+    swap_coordinates: options.Swap = False,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Score a forecast on calls that it has not seen."""
+    from ermcore import load_city
+    from ermcore.clock import as_date
+    from ermcore.study.forecasting import score_forecast
+
+    flags = {"timezone": timezone, "day_first": day_first, "crs": crs, "encoding": encoding, "sheet": sheet}
+    report = score_forecast(
+        load_city(city),
+        demand,
+        model,
+        against=against,
+        start=None if start is None else as_date(start, "--start"),
+        days=days,
+        streaming=stream,
+        weather=weather,
+        reading=options.read_options(column, where, swap_coordinates=swap_coordinates, **flags),
+    )
+    if as_json:
+        print_json(report.summary())
+    else:
+        _print_report(report)
+
+
+def _print_report(report: "ForecastReport") -> None:
+    scores = report.scores
+    figures = {
+        "Log-likelihood a call": (scores.log_likelihood, ".4f"),
+        "Above poisson": (report.gain_over_poisson, "+.4f"),
+        "Correlation by cell": (scores.correlation, ".3f"),
+        "Calls off in a cell, on average": (scores.cell_error, ".2f"),
+        "Calls in the top 10% of cells": (scores.top_cells_share, ".1%"),
+        "Days inside their 90% interval": (scores.days_in_interval, ".1%"),
+    }
+    model = report.model + ", streaming" * report.streaming
+    facts = {
+        "Forecast": f"{model}, on {report.demand}, {report.days} day(s) from {report.start}",
+        "Calls": f"{scores.forecast_calls:,.0f} forecast, {scores.actual_calls:,} actual",
+        **{name: format(value, form) for name, (value, form) in figures.items() if value is not None},
+    }
+    print_facts(facts, report.notes)
+    moved = [(name, values) for name, values in report.coefficients.items() if "streamed" in values]
+    if moved:
+        print()
+        rows = [(name, f"{values['fitted']:+.3f}", f"{values['streamed']:+.3f}") for name, values in moved]
+        print_table(["Coefficient", "Fitted", "After these calls"], rows)

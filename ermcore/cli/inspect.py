@@ -1,0 +1,53 @@
+"""erm inspect"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ermcore.cli import options
+from ermcore.cli.output import print_facts, print_json
+
+
+def inspect(
+    file: Annotated[Path, Argument(help="A file of incidents.")],
+    timezone: options.Timezone = None,
+    crs: options.Crs = None,
+    day_first: options.DayFirst = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    swap_coordinates: options.Swap = False,
+    column: options.Columns = None,
+    where: options.Where = None,
+    dropped: Annotated[
+        Path | None, Option(metavar="FILE.csv", help="Write the dropped rows, with reasons.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show how a file of incidents is read, before anything is built."""
+    from ermcore.errors import InputError
+    from ermcore.files import write_atomically
+    from ermcore.inputs import read_incidents
+    from ermcore.spreadsheets import csv_text
+    from ermcore.study.inspection import describe_incidents
+
+    if dropped and dropped.resolve() == file.resolve():
+        raise InputError(f"--dropped would overwrite {file}. Name another file.")
+    flags = {"timezone": timezone, "crs": crs, "day_first": day_first, "encoding": encoding, "sheet": sheet}
+    read = read_incidents(
+        file, options.read_options(column, where, swap_coordinates=swap_coordinates, **flags)
+    )
+    if dropped:
+        write_atomically(dropped, csv_text(read.dropped_rows))
+    found = describe_incidents(read)
+    if as_json:
+        print_json(found)
+        return
+    facts = {
+        "Rows": f"{found['rows']:,}, of which {found['kept']:,} are kept",
+        **{f"Dropped: {reason}": f"{count:,}" for reason, count in found["dropped"].items()},
+        "Columns": ", ".join(f"{role} = {name}" for role, name in found["columns"].items()),
+        "Span": f"{found['first']} to {found['last']} ({found['timezone']})",
+        "Middle": f"{found['median_lat']:.4f},{found['median_lon']:.4f}",
+    }
+    print_facts(facts, found["warnings"])

@@ -1,0 +1,68 @@
+"""Results go to standard output, as text or one JSON object. Progress and errors go to standard error."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+from rich.console import Console
+from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as Bars
+from rich.table import Table
+from rich.text import Text
+
+from ermcore.progress import Progress
+
+BAD_INPUT = 2
+
+
+def fail(message: str) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(BAD_INPUT)
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    print(json.dumps(result, allow_nan=False, default=_plain))
+
+
+def print_facts(facts: Mapping[str, object], notes: Iterable[str] = ()) -> None:
+    width = max(map(len, facts), default=0)
+    for name, value in facts.items():
+        print(f"{name:<{width}}  {value}")
+    for note in notes:
+        print(f"Note: {note}")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    table = Table(*map(Text, header), box=None, pad_edge=False)  # type: ignore[arg-type]
+    for row in rows:
+        table.add_row(*(Text(str(value)) for value in row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar in a terminal; elsewhere, one line for each stage."""
+    console, stages = Console(stderr=True), set[str]()
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+    )
+    with Bars(*columns, console=console, transient=True, disable=not console.is_terminal) as bars:
+        task = bars.add_task("Starting", total=1)
+
+        def report(stage: str, done: float) -> None:
+            bars.update(task, description=stage, completed=min(done, 0.999))
+            if stage not in stages and not console.is_terminal:
+                print(f"{stage}…", file=sys.stderr)
+            stages.add(stage)
+
+        yield report
+
+
+def _plain(value: Any) -> Any:
+    """numpy's numbers and arrays, and dates."""
+    return value.tolist() if hasattr(value, "tolist") else value.isoformat()

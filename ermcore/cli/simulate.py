@@ -1,0 +1,74 @@
+"""erm simulate"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ermcore.cli import options
+from ermcore.cli.output import print_facts, print_json, progress_bar
+from ermcore.errors import InputError
+
+
+def simulate(
+    policy: options.Policy = "static",
+    scenario: options.ScenarioSource = None,
+    replay: options.ReplayFile = None,
+    start: options.Start = None,
+    days: options.Days = None,
+    seed: options.Seed = 0,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write calls.csv, legs.csv and moves.csv here.")
+    ] = None,
+    threads: Annotated[
+        int | None, Option(min=1, max=64, help="For a tree search. It changes no result.")
+    ] = None,
+    city: options.CityFolder = None,
+    timezone: options.Timezone = None,
+    crs: options.Crs = None,
+    day_first: options.DayFirst = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    swap_coordinates: options.Swap = False,
+    column: options.Columns = None,
+    where: options.Where = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run one policy, on sampled or real calls."""
+    from ermcore import load_city, load_scenario, save_run
+    from ermcore.clock import minutes_and_seconds
+    from ermcore.planners.threads import use_threads
+    from ermcore.study import runs
+
+    if out and out.exists() and not out.is_dir():
+        raise InputError(f"--out {out} is a file. Name a folder.")
+    place = load_city(city)
+    chosen = load_scenario(place, scenario)
+    flags = {"timezone": timezone, "crs": crs, "day_first": day_first, "encoding": encoding, "sheet": sheet}
+    reading = options.read_options(column, where, swap_coordinates=swap_coordinates, **flags)
+    real = runs.load_replay(place, options.replay_source(replay), chosen.demand, reading)
+    with progress_bar() as progress, use_threads(threads):
+        run = runs.simulate(
+            place, policy, scenario=chosen, replay=real, start=start, days=days, seed=seed, progress=progress
+        )
+    if out:
+        save_run(run, out)
+    summary, info = run.summary(), run.info
+    if as_json:
+        print_json(summary)
+        return
+    figures = {"Mean response": "mean_s", "Median": "median_s", "90th percentile": "p90_s"}
+    facts = {
+        "Run": f"{info.policy} on {info.scenario.name} in {info.city}, {info.days} day(s) from {info.start}",
+        "Calls": f"{summary['calls']:,}, "
+        + ("real" if real else f"sampled from the forecast with seed {seed}"),
+        "Travel": "by road" if info.scenario.travel == "roads" else "by straight line",
+        **{
+            name: minutes_and_seconds(summary[key])
+            for name, key in figures.items()
+            if summary[key] is not None
+        },
+        "Driven": place.distance(summary["miles"]),
+        "Moves": f"{summary['moves']:,} in {summary['decisions']:,} decisions",
+    }
+    print_facts(facts | ({"Saved in": str(out)} if out else {}), info.notes)

@@ -1,0 +1,1 @@
+"""The policies: one module or package each, listed in `registry`."""

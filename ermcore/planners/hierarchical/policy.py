@@ -1,0 +1,174 @@
+"""The hierarchical policy's settings, and one decision from the top down."""
+
+from dataclasses import replace
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from ermcore.planners.base import setting
+from ermcore.planners.hierarchical.forest import forest_estimator
+from ermcore.planners.hierarchical.high_level import HighLevel, queue_estimator
+from ermcore.planners.hierarchical.low_level import regional_problem, root_actions
+from ermcore.planners.hierarchical.regions import divide, region_of_places
+from ermcore.planners.moves import cover_gained
+from ermcore.planners.placement import numbered_as_usual
+from ermcore.planners.search.trees import SearchSettings, search
+from ermcore.planners.search.uct import Rules
+from ermcore.sim.outlook import Outlook
+from ermcore.sim.policy import Decision, Move, Planner, Wake
+from ermcore.sim.stage import Stage
+from ermcore.sim.view import View, after_moves
+
+LEAST_GAIN = 1e-6
+_PAPER: dict[str, Any] = {
+    "iterations": 1000,
+    "chains": 50,
+    "horizon_min": 90,
+    "high_level": "mmc",
+    "regional_start": True,
+    "crossing_gain_s": 0,
+    "combinations": True,
+    "neighbours": False,
+    "after_releases": False,
+    "mile_s": 0,
+    "confidence": 0,
+    "optimism": 1,
+}
+
+
+class Hierarchical(SearchSettings):
+    name = "hierarchical"
+    title = "Hierarchical"
+    summary = "Shares the units among regions, then searches sampled futures for the best stations in each."
+    presets: ClassVar[dict[str, dict[str, Any]]] = {
+        "paper": _PAPER,
+        "paper-forest": _PAPER | {"high_level": "forest"},
+        "paper-low": _PAPER | {"high_level": "off"},
+        "paper-baseline": _PAPER | {"high_level": "off", "low_level": False},
+    }
+
+    regions: int = setting(5, "Regions", "How many k-means regions.", ge=1, le=500)
+    iterations: int = setting(
+        32, "Iterations", "For each region's tree on each chain.", advanced=True, ge=1, le=100_000
+    )
+    chains: int = setting(300, "Sampled futures", "Every choice is scored on the same ones.", ge=1, le=20_000)
+    horizon_min: float = setting(60, "Look ahead (min)", "The length of a sampled future.", ge=1, le=1440)
+    every_min: float = setting(
+        60, "Rebalance at least every (min)", "It also does after each call.", ge=1, le=1440
+    )
+    after_releases: bool = setting(
+        True, "Also when a unit comes free", "So it can go straight to its best station."
+    )
+    mile_s: float = setting(1, "Cost of a mile (s)", "The seconds of response that a mile must save.", ge=0)
+    high_level: Literal["mmc", "mmc-drive", "forest", "off"] = setting(
+        "mmc-drive",
+        "Sharing among regions",
+        "By the M/M/c wait, by that plus the drive, by a random forest on simulated responses, or not at all.",
+    )
+    crossing_gain_s: float = setting(
+        30,
+        "Gain needed to cross (s)",
+        "The estimated gain for which a unit changes region.",
+        advanced=True,
+        ge=0,
+    )
+    regional_start: bool = setting(
+        False,
+        "Start as the paper does",
+        "From the M/M/c shares, with p-median in each region.",
+        advanced=True,
+    )
+    low_level: bool = setting(
+        True, "Search within regions", "Off leaves the high level alone.", advanced=True
+    )
+    combinations: bool = setting(
+        False,
+        "Move several at once",
+        "Weigh all combinations of a region's stations, if few enough.",
+        advanced=True,
+    )
+    neighbours: bool = setting(
+        True,
+        "Count on neighbours",
+        "In a region's futures, free units nearby answer its calls too.",
+        advanced=True,
+    )
+
+    def start(self, stage: Stage) -> np.ndarray:
+        if not self.regional_start:
+            return super().start(stage)
+        regions = divide(stage, self.regions)
+        level = HighLevel(stage, regions, queue_estimator(stage, regions, with_drive=False), 0)
+        counts, *_ = level.shares(stage.usual_rates, stage.scenario.units)
+        chosen = [region.order[:count] for region, count in zip(regions, counts, strict=True)]
+        return numbered_as_usual(stage, np.concatenate(chosen))
+
+    def planner(self, stage: Stage, outlook: Outlook) -> Planner:
+        return _TwoLevels(self, stage, outlook)
+
+
+class _TwoLevels:
+    def __init__(self, settings: Hierarchical, stage: Stage, outlook: Outlook) -> None:
+        idle = settings.high_level == "off" and not settings.low_level
+        self.wake = Wake() if idle else Wake(60 * settings.every_min, True, settings.after_releases)
+        self._settings, self._stage, self._outlook = settings, stage, outlook
+        self._regions = regions = divide(stage, settings.regions)
+        self._region_of = region_of_places(stage, regions)
+        if settings.high_level == "forest":
+            estimate = forest_estimator(stage, regions)
+        else:
+            estimate = queue_estimator(stage, regions, with_drive=settings.high_level == "mmc-drive")
+        self._high_level = HighLevel(stage, regions, estimate, settings.crossing_gain_s)
+        exact = settings.exploration, settings.discount, settings.mile_s, 0, settings.optimism
+        self._rules = Rules(settings.iterations, *map(float, exact))
+
+    def decide(self, view: View) -> Decision:
+        settings = self._settings
+        rates = self._outlook.rates(view, 60 * settings.horizon_min)
+        crossings = [] if settings.high_level == "off" else self._high_level.crossings(view, rates)
+        if not settings.low_level:
+            return Decision(crossings)
+        movable = np.ones(len(view.units), bool)
+        if crossings:
+            movable[[move.unit for move in crossings]] = False
+            view = after_moves(
+                view, [(move.unit, self._stage.city.cells + move.station) for move in crossings]
+            )
+        within = self._within_regions(view, rates, movable)
+        return Decision([*crossings, *within.moves], within.iterations)
+
+    def _within_regions(self, view: View, rates: np.ndarray, movable: np.ndarray) -> Decision:
+        settings, stage = self._settings, self._stage
+        jobs, searched = [], []
+        region_of_unit = np.where(view.in_service, self._region_of[view.homes], -1)
+        for index, region in enumerate(self._regions):
+            members = np.flatnonzero(region_of_unit == index)
+            actions = root_actions(
+                stage, view, region, members, movable, max(settings.iterations, 2), settings.combinations
+            )
+            if len(actions) > 1:
+                ours = replace(view, transport_chance=view.transport_chance[members])
+                chains = self._outlook.chains(ours, 60 * settings.horizon_min, settings.chains, region.cells)
+                jobs.append(
+                    (
+                        regional_problem(
+                            stage, view, region, members, actions, neighbours=settings.neighbours
+                        ),
+                        chains,
+                    )
+                )
+                searched.append((region, members, actions))
+        verdicts, iterations = search(stage.world, jobs, self._rules, settings.time_limit_s)
+
+        moves, calls = [], max(rates.sum() * 60 * settings.horizon_min, 1e-9)
+        for (region, members, actions), verdict in zip(searched, verdicts, strict=True):
+            assured = verdict.assured_gain(settings.confidence)
+            best = int((assured - LEAST_GAIN * np.array([len(action) for action in actions])).argmax())
+            for row, place in actions[best]:
+                unit, station = int(members[row]), place - stage.city.cells
+                reason = (
+                    f"{cover_gained(stage, view, rates, unit, station)} The best of {len(actions)} choices "
+                )
+                reason += f"in region {region.number}, over {verdict.chains} sampled futures."
+                moves.append(Move(unit, station, reason, verdict.gain[best] / calls / len(actions[best])))
+        return Decision(moves, iterations)

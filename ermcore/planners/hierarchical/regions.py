@@ -1,0 +1,54 @@
+"""The regions as the planner uses them: each with its cells and its open stations."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ermcore.city.regions import regions
+from ermcore.planners.medians import greedy_add
+from ermcore.sim.stage import Stage
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    number: int
+    """As the map shows it, from 1."""
+    cells: np.ndarray
+    stations: np.ndarray
+    room: int
+    order: np.ndarray
+    """Its stations as greedy-add p-median takes them, so that the first n serve n units."""
+    drive_s: np.ndarray
+    """The mean drive to its calls from the first n of those, for n = 0 to `len(order)`."""
+
+
+@lru_cache(maxsize=8)
+def divide(stage: Stage, k: int) -> list[Region]:
+    """A region without an open station is shared out: each cell joins the region of its nearest station."""
+    city, seconds, is_open = stage.city, stage.station_seconds, np.flatnonzero(stage.capacity)
+    of_cell = regions(city, k, stage.scenario.demand)
+    own_cell = city.grid.cell_of(city.stations["lat"], city.stations["lon"])
+    of_station = of_cell[np.where(own_cell >= 0, own_cell, seconds.argmin(axis=1))]
+    served = np.isin(of_cell, of_station[is_open])
+    of_cell = np.where(served, of_cell, of_station[is_open[seconds[is_open].argmin(axis=0)]])
+
+    found = []
+    for label in np.unique(of_cell).tolist():
+        cells, stations = np.flatnonzero(of_cell == label), is_open[of_station[is_open] == label]
+        inside, rates = seconds[np.ix_(stations, cells)], stage.usual_rates[cells] + 1e-15
+        room = min(int(stage.capacity[stations].sum()), stage.scenario.units)
+        order = greedy_add(inside, rates, stage.capacity[stations], room)
+        drive_s = np.minimum.accumulate(inside[order]) @ rates / rates.sum()
+        found.append(
+            Region(label + 1, cells, stations, room, stations[order], np.append(2 * drive_s[0], drive_s))
+        )
+    return found
+
+
+def region_of_places(stage: Stage, divided: list[Region]) -> np.ndarray:
+    """For each place that is an open station, its index in `divided`; else -1."""
+    index = np.full(len(stage.city.places), -1)
+    for number, region in enumerate(divided):
+        index[stage.city.cells + region.stations] = number
+    return index

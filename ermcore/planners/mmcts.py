@@ -1,0 +1,178 @@
+"""Decentralised multi-agent tree search, from Pettet et al. (AAMAS 2020), section 3.3.
+
+Each free unit is an agent with its own trees, one for each sampled chain. It searches over its own station,
+and assumes a simple policy of the others. A central filter then grants the best wishes that fit the stations.
+"""
+
+from dataclasses import replace
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from ermcore.planners.base import setting
+from ermcore.planners.moves import cover_gained, open_stations
+from ermcore.planners.queue import Queue, catchments, staffing_order
+from ermcore.planners.rollout import WORST_RESPONSE_S
+from ermcore.planners.search.trees import SearchSettings, Verdict, root_table, search
+from ermcore.planners.search.uct import Problem, Rules
+from ermcore.sim.outlook import Outlook
+from ermcore.sim.policy import Decision, Move, Planner, Wake
+from ermcore.sim.stage import Stage
+from ermcore.sim.view import View
+
+LEAST_GAIN = 1e-6
+_M1: dict[str, Any] = {
+    "iterations": 250,
+    "chains": 5,
+    "horizon_min": 120,
+    "every_min": 60,
+    "distance_weight": 10,
+    "after_calls": False,
+    "choices": None,
+    "most_moves": None,
+    "confidence": 0,
+    "optimism": 1,
+}
+
+
+class Mmcts(SearchSettings):
+    name = "mmcts"
+    title = "MMCTS"
+    summary = "Each free unit searches sampled futures for its own best station; a filter settles clashes."
+    presets: ClassVar[dict[str, dict[str, Any]]] = {
+        "M-1": _M1,
+        "M-2": _M1 | {"iterations": 100},
+        "M-3": _M1 | {"iterations": 500},
+        "M-4": _M1 | {"distance_weight": 0},
+        "M-5": _M1 | {"distance_weight": 100},
+        "M-6": _M1 | {"every_min": 30, "horizon_min": 30},
+        "MR-1": _M1 | {"forecast": "oracle"},
+        "MR-2": _M1 | {"forecast": "oracle", "others": "queue"},
+    }
+
+    iterations: int = setting(
+        6, "Iterations", "For each agent's tree on each chain.", advanced=True, ge=1, le=100_000
+    )
+    chains: int = setting(300, "Sampled futures", "Every choice is scored on the same ones.", ge=1, le=20_000)
+    horizon_min: float = setting(45, "Look ahead (min)", "The length of a sampled future.", ge=1, le=1440)
+    every_min: float = setting(
+        20, "Rebalance every (min)", "The longest time between decisions.", ge=1, le=1440
+    )
+    after_calls: bool = setting(True, "Also after each call", "Decide whenever a unit is dispatched.")
+    distance_weight: float = setting(
+        30,
+        "Cost of driving",
+        "A mile costs this many seconds of response, divided by the fleet's size.",
+        ge=0,
+    )
+    others: Literal["static", "queue"] = setting(
+        "static",
+        "Others are taken to be",
+        "The policy that an agent expects of the other units.",
+        advanced=True,
+    )
+    choices: int | None = setting(
+        3,
+        "Stations weighed",
+        "An agent's nearest with room. Unset: every station, full or not.",
+        advanced=True,
+        ge=1,
+    )
+    most_moves: int | None = setting(
+        2,
+        "Moves a decision",
+        "Agents plan apart, so several may answer one gap. Unset: any number.",
+        advanced=True,
+        ge=1,
+    )
+
+    def planner(self, stage: Stage, outlook: Outlook) -> Planner:
+        return _Agents(self, stage, outlook)
+
+
+class _Agents:
+    def __init__(self, settings: Mmcts, stage: Stage, outlook: Outlook) -> None:
+        self.wake = Wake(60 * settings.every_min, on_dispatch=settings.after_calls, in_blackout=True)
+        self._settings, self._stage, self._outlook = settings, stage, outlook
+        self._catchments = catchments(stage, Queue().radius_miles) if settings.others == "queue" else None
+        self._nobody = np.full(stage.city.cells, WORST_RESPONSE_S, np.float32)
+        self._rules = Rules(
+            settings.iterations,
+            float(settings.exploration),
+            float(settings.discount),
+            settings.distance_weight / stage.scenario.units,
+            60.0 * settings.every_min,
+            float(settings.optimism),
+        )
+
+    def decide(self, view: View) -> Decision:
+        settings, shared = self._settings, view.last_heard or view
+        horizon_s = 60 * settings.horizon_min
+        # In a blackout no agent hears of new calls, or of what the others have done.
+        known = replace(view, history=shared.history, transport_chance=shared.transport_chance)
+        rates = self._outlook.rates(known, horizon_s)
+        chains = self._outlook.chains(known, horizon_s, settings.chains)
+        options = self._options(view, shared)
+        order = self._others_order(shared, rates)
+        jobs = [
+            (self._problem(view, shared, agent, places, order), chains) for agent, places in options.items()
+        ]
+        verdicts, iterations = search(self._stage.world, jobs, self._rules, settings.time_limit_s)
+        return Decision(self._filter(view, rates, options, verdicts), iterations)
+
+    def _options(self, view: View, shared: View) -> dict[int, np.ndarray]:
+        """For each agent that has any, the places that it weighs besides its own."""
+        stage, choices = self._stage, self._settings.choices
+        places = stage.city.station_places[
+            (stage.capacity if choices is None else open_stations(stage, shared)) > 0
+        ]
+        options = {}
+        for agent, seconds in zip(view.free.tolist(), view.seconds_to(view.free, places), strict=True):
+            nearest_first = places[np.argsort(seconds, kind="stable")]
+            elsewhere = nearest_first[nearest_first != view.units["home"][agent]][:choices]
+            if len(elsewhere):
+                options[agent] = elsewhere
+        return options
+
+    def _others_order(self, shared: View, rates: np.ndarray) -> np.ndarray:
+        if self._catchments is None or not rates.any():
+            return np.empty(0, np.int64)
+        return self._stage.city.cells + staffing_order(self._catchments, rates, int(shared.in_service.sum()))
+
+    def _problem(
+        self, view: View, shared: View, agent: int, places: np.ndarray, order: np.ndarray
+    ) -> Problem:
+        units, transporting = shared.units, shared.transporting
+        if shared is not view:
+            units, transporting = units.copy(), transporting.copy()
+            units[agent] = transporting[agent] = view.units[agent]
+        root = root_table([(), *([(agent, place)] for place in places.tolist())])
+        stations = np.append(places, view.units["home"][agent]).astype(np.int64)
+        return Problem(view.now, units, transporting, *root, stations, agent, order, self._nobody)
+
+    def _filter(
+        self, view: View, rates: np.ndarray, options: dict[int, np.ndarray], verdicts: list[Verdict]
+    ) -> list[Move]:
+        """Grant the best wish that fits, again and again. In a blackout each agent grants its own."""
+        stage, alone = self._stage, view.last_heard is not None
+        wishes = []
+        for (agent, places), verdict in zip(options.items(), verdicts, strict=True):
+            assured = verdict.assured_gain(self._settings.confidence)[1:]
+            for choice in np.flatnonzero(assured > LEAST_GAIN):
+                gain_s = verdict.gain[1 + choice] / max(verdict.calls, 1e-9)
+                wishes.append((-assured[choice], agent, int(places[choice]) - stage.city.cells, gain_s))
+        wishes.sort()
+        room, moves = open_stations(stage, view.last_heard or view), list[Move]()
+        while alone or len(moves) != self._settings.most_moves:
+            granted = next((wish for wish in wishes if room[wish[2]] > 0), None)
+            if granted is None:
+                break
+            _, agent, station, gain_s = granted
+            wishes = [wish for wish in wishes if wish[1] != agent]
+            if not alone:
+                room[station] -= 1
+                room[view.homes[agent] - stage.city.cells] += 1
+            basis = "on the last news before the blackout" if alone else "and the filter agreed"
+            reason = f"{cover_gained(stage, view, rates, agent, station)} The unit's own search chose this, {basis}."
+            moves.append(Move(agent, station, reason, gain_s))
+        return moves

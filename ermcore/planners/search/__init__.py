@@ -1,0 +1,1 @@
+"""The tree search that `mmcts` and `hierarchical` share."""

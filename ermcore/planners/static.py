@@ -1,0 +1,23 @@
+"""The baseline: every unit goes back to its own station."""
+
+from ermcore.planners.base import PolicySettings
+from ermcore.sim.outlook import Outlook
+from ermcore.sim.policy import Decision, Planner, Wake
+from ermcore.sim.stage import Stage
+from ermcore.sim.view import View
+
+
+class Static(PolicySettings):
+    name = "static"
+    title = "Static"
+    summary = "Every unit returns to its own station. Nothing is rebalanced."
+
+    def planner(self, stage: Stage, outlook: Outlook) -> Planner:
+        return _StayPut()
+
+
+class _StayPut:
+    wake = Wake()
+
+    def decide(self, view: View) -> Decision:
+        return Decision()

@@ -1,0 +1,79 @@
+"""The best fixed fleet that simulation can find, on calls drawn for the training period."""
+
+import contextlib
+import hashlib
+import json
+from datetime import timedelta
+
+import numpy as np
+
+from ermcore import clock
+from ermcore.errors import StorageError
+from ermcore.files import cache_folder, write_atomically
+from ermcore.planners.rollout import mean_response
+from ermcore.planners.threads import in_parallel
+from ermcore.sim.calls import arrivals, call_records
+from ermcore.sim.fleet import units_at
+from ermcore.sim.stage import Stage, set_stage
+
+TUNING_CALLS = 60_000
+UNIT_CALL_PAIRS = 2_500_000
+"""A large fleet is tuned on fewer calls, to bound the cost of one trial."""
+MOST_TRIALS = 4_000
+CANDIDATE_STATIONS = 12
+_UNUSUAL = {"name", "start", "days", "failure", "surge", "shift", "blackout", "delay_s", "endurance_min"}
+
+
+def tuning_key(stage: Stage) -> str:
+    """The fleet is tuned for ordinary days, so a scenario's events do not change it."""
+    return hashlib.sha256(stage.scenario.model_dump_json(exclude=_UNUSUAL).encode()).hexdigest()[:16]
+
+
+def tuned_stations(stage: Stage, starts: list[np.ndarray]) -> np.ndarray:
+    """From the city if it was tuned at build, else from the cache, else by a search from the best start."""
+    key = tuning_key(stage)
+    if key in stage.city.placements:
+        return np.array(stage.city.placements[key])
+    path = cache_folder() / "placements" / f"{stage.city.digest}-{key}.json"
+    with contextlib.suppress(OSError, ValueError):
+        return np.array(json.loads(path.read_bytes()), int).reshape(stage.scenario.units)
+    stations = _swap_search(stage, starts)
+    with contextlib.suppress(StorageError):
+        write_atomically(path, json.dumps(stations.tolist()))
+    return stations
+
+
+def training_calls(stage: Stage, count: int) -> np.ndarray:
+    """About `count` calls of ordinary days, sampled from the forecast of the training period's last weeks."""
+    city, scenario = stage.city, stage.scenario
+    ordinary = set_stage(city, scenario.changed(surge=(), station=(), capacity=scenario.units))
+    end = clock.epoch(city.demand(scenario.demand).train_until, city.timezone)
+    days = int(np.clip(count / max(stage.usual_rates.sum() * clock.DAY, 1e-9), 1, 1500))
+    start = clock.epoch(city.demand(scenario.demand).train_until - timedelta(days), city.timezone)
+    return call_records(ordinary, 0, arrivals(ordinary, 0, start, end, None), start)
+
+
+def _swap_search(stage: Stage, starts: list[np.ndarray]) -> np.ndarray:
+    """Move one unit at a time to whichever station with room helps most, until none does."""
+    calls = training_calls(stage, min(TUNING_CALLS, UNIT_CALL_PAIRS // stage.scenario.units))
+    places = stage.city.station_places
+
+    def score(stations: np.ndarray) -> float:
+        return mean_response(stage.world, units_at(places[stations], 0.0), calls)
+
+    best = min(starts, key=score).copy()
+    least, trials, unchanged, unit = score(best), 0, 0, 0
+    while unchanged < len(best) and trials < MOST_TRIALS:
+        with_room = np.flatnonzero(np.bincount(best, minlength=len(places)) < stage.capacity)
+        with_room = with_room[
+            np.argsort(stage.world.seconds[places[best[unit]], places[with_room]], kind="stable")
+        ]
+        # The nearest half, and some from further afield.
+        near, far = with_room[: CANDIDATE_STATIONS // 2], with_room[CANDIDATE_STATIONS // 2 :]
+        options = [*near, *np.random.default_rng(trials).permutation(far)[: 2 * CANDIDATE_STATIONS]]
+        fleets = [np.where(np.arange(len(best)) == unit, station, best) for station in options]
+        scores = in_parallel(score, fleets)
+        trials, unchanged, unit = trials + len(fleets), unchanged + 1, (unit + 1) % len(best)
+        if scores and min(scores) < least:
+            best, least, unchanged = fleets[int(np.argmin(scores))], min(scores), 0
+    return best

@@ -1,0 +1,37 @@
+"""The base of every typed set of settings, with errors that a user can act on."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from ermcore.errors import InputError
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def checked(cls, values: Mapping[str, Any], where: str) -> Self:
+        """Validate, and raise InputError with `where` at the head of the message."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            raise InputError(
+                f"{where}: " + " ".join(cls._explain(problem) for problem in error.errors())
+            ) from None
+
+    def changed(self, **changes: Any) -> Self:
+        """A copy with some settings changed, and checked."""
+        return self.checked(self.model_dump() | changes, "Cannot change the settings")
+
+    @classmethod
+    def _explain(cls, problem: Mapping[str, Any]) -> str:
+        place = " ".join(str(part + 1) if isinstance(part, int) else part for part in problem["loc"])
+        if problem["type"] == "extra_forbidden":
+            known = f" The settings are: {', '.join(cls.model_fields)}." if len(problem["loc"]) == 1 else ""
+            return f"there is no setting `{place}`.{known}"
+        message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        if problem["type"] in ("missing", "value_error"):
+            return f"`{place}`: {message}." if place else f"{message}."
+        return f"`{place}` is {problem['input']!r}, but {message}."

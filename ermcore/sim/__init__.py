@@ -1,0 +1,1 @@
+"""Scenarios, the dynamics of a fleet, the event loop and its log."""

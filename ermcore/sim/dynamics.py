@@ -1,0 +1,160 @@
+"""The rules that move, dispatch and free a unit: the one set that the simulator and every rollout use.
+
+Nothing ticks. A unit holds the times at which things will happen to it, and is brought up to date only when
+it is looked at, so reading its position any number of times changes nothing.
+"""
+
+import numpy as np
+
+from ermcore.kernels import hot_kernel
+from ermcore.sim.records import Record, World
+
+
+@hot_kernel
+def catch_up(world: World, unit: Record, now: float) -> None:
+    """Put a unit on the link that it has reached by `now`."""
+    if now >= unit.home_at:
+        unit.behind = unit.ahead = unit.home
+        unit.behind_at = unit.ahead_at = now
+    while unit.ahead_at < now:
+        unit.behind, unit.behind_at = unit.ahead, unit.ahead_at
+        unit.ahead = world.hop[unit.ahead, unit.home]
+        # Counted back from the arrival, so that rounding to places neither gains nor loses time.
+        unit.ahead_at = unit.home_at - world.seconds[unit.ahead, unit.home]
+
+
+@hot_kernel
+def seconds_to(world: World, unit: Record, now: float, place: int) -> float:
+    """A free unit's driving time to a place: by going on along its link, or by turning back."""
+    if now >= unit.home_at:
+        return float(world.seconds[unit.home, place])
+    catch_up(world, unit, now)
+    going_on = unit.ahead_at - now + world.seconds[unit.ahead, place]
+    return min(going_on, now - unit.behind_at + world.seconds[unit.behind, place])
+
+
+@hot_kernel
+def face(world: World, unit: Record, now: float, place: int) -> None:
+    """Turn a unit round on its link, if that is the faster way to a place."""
+    catch_up(world, unit, now)
+    to_ahead, to_behind = unit.ahead_at - now, now - unit.behind_at
+    if to_behind + world.seconds[unit.behind, place] < to_ahead + world.seconds[unit.ahead, place]:
+        unit.behind, unit.ahead = unit.ahead, unit.behind
+        unit.behind_at, unit.ahead_at = now - to_ahead, now + to_behind
+
+
+@hot_kernel
+def miles_to(world: World, unit: Record, now: float, place: int) -> float:
+    """The distance to a place that the unit faces."""
+    miles = float(world.miles[unit.ahead, place])
+    if unit.ahead_at > now:
+        share_left = (unit.ahead_at - now) / (unit.ahead_at - unit.behind_at)
+        miles += share_left * world.miles[unit.behind, unit.ahead]
+    return miles
+
+
+@hot_kernel
+def nearest_free(world: World, units: np.ndarray, now: float, cell: int) -> tuple[int, float]:
+    """The free unit with the least driving time to a cell, the first among equals; -1 if none is free."""
+    nearest, least = -1, np.inf
+    for index in range(len(units)):
+        unit = units[index]
+        if unit.free_at <= now:
+            seconds = seconds_to(world, unit, now, cell)
+            if seconds < least:
+                nearest, least = index, seconds
+    return nearest, least
+
+
+@hot_kernel
+def dispatch_time(units: np.ndarray, call: Record) -> float:
+    """A call goes out when it comes or when a unit is first free. Taken in order, that is first come, first served."""
+    first_free = np.inf
+    for index in range(len(units)):
+        if units[index].free_at <= call.time:
+            return call.time
+        first_free = min(first_free, units[index].free_at)
+    return first_free
+
+
+@hot_kernel
+def attend(world: World, unit: Record, call: Record, arrival: float) -> None:
+    """Keep a unit at the scene, take its patient to hospital if need be, and start it home."""
+    place, done = call.cell, arrival + call.scene_s
+    if call.hospital >= 0:
+        place = call.hospital
+        done = done + world.seconds[call.cell, place] + call.handover_s
+    unit.behind = unit.ahead = place
+    unit.behind_at = unit.ahead_at = done
+    unit.home_at = done + world.seconds[place, unit.home]
+    unit.free_at = done if world.free_on_way else unit.home_at
+
+
+@hot_kernel
+def send(world: World, unit: Record, now: float, station: int) -> None:
+    """Give a unit another station. One that is not free sets off for it when it is."""
+    start = max(now, unit.free_at)
+    face(world, unit, start, station)
+    unit.home = station
+    unit.home_at = unit.ahead_at + world.seconds[unit.ahead, station]
+    if not world.free_on_way:
+        unit.free_at = unit.home_at
+
+
+@hot_kernel
+def stand_down(world: World, unit: Record, now: float, until: float) -> None:
+    """Take a unit out of service where it stands. One on a call finishes the call first."""
+    start = max(now, unit.free_at)
+    if until > start:
+        catch_up(world, unit, start)
+        unit.home_at = until + max(unit.home_at - start, 0.0)
+        unit.ahead_at = until + (unit.ahead_at - start)
+        unit.behind_at = until - (start - unit.behind_at)
+        unit.free_at = until
+
+
+@hot_kernel
+def homed_at(units: np.ndarray, station: int) -> int:
+    count = 0
+    for index in range(len(units)):
+        count += units[index].home == station
+    return count
+
+
+@hot_kernel
+def free_homed_at(units: np.ndarray, now: float, station: int) -> int:
+    count = 0
+    for index in range(len(units)):
+        count += (units[index].home == station) & (units[index].free_at <= now)
+    return count
+
+
+@hot_kernel
+def rebalance(world: World, units: np.ndarray, now: float, moves: np.ndarray) -> None:
+    """Send free units to other stations. A busy unit that loses its place takes one that they have left."""
+    for index in range(len(moves)):
+        move = moves[index]
+        move.left = units[move.unit].home
+        send(world, units[move.unit], now, move.to)
+    for index in range(len(moves)):
+        if homed_at(units, moves[index].to) > world.room[moves[index].to]:
+            _displace(world, units, now, moves, moves[index].to)
+
+
+@hot_kernel
+def _displace(world: World, units: np.ndarray, now: float, moves: np.ndarray, station: int) -> None:
+    for index in range(len(units)):
+        if units[index].home == station and units[index].free_at > now and not _is_moved(moves, index):
+            for other in range(len(moves)):
+                left = moves[other].left
+                if homed_at(units, left) < world.room[left]:
+                    send(world, units[index], now, left)
+                    return
+
+
+@hot_kernel
+def _is_moved(moves: np.ndarray, unit: int) -> bool:
+    moved = False
+    for index in range(len(moves)):
+        moved |= moves[index].unit == unit
+    return moved

@@ -1,0 +1,68 @@
+"""What the simulator asks of a policy."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, Protocol
+
+import numpy as np
+
+from ermcore.sim.outlook import Outlook
+from ermcore.sim.stage import Stage
+from ermcore.sim.view import View
+
+ForecastName = Literal["poisson", "weekly", "survival", "oracle"]
+
+
+class Wake(NamedTuple):
+    """When a planner decides. One that wakes at all also does when a unit fails, and when it returns."""
+
+    every_s: float | None = None
+    on_dispatch: bool = False
+    on_release: bool = False
+    in_blackout: bool = False
+
+
+class Move(NamedTuple):
+    """Send a free unit to a station. Both count from 0."""
+
+    unit: int
+    station: int
+    reason: str
+    expected_gain_s: float
+    """The seconds that the planner expects this to take off the mean response of the coming calls."""
+
+
+class Decision(NamedTuple):
+    moves: Sequence[Move] = ()
+    iterations: int = 0
+    """The search iterations really run."""
+
+
+class Planner(Protocol):
+    """A planner keeps no state between decisions, so that a run can be branched."""
+
+    @property
+    def wake(self) -> Wake: ...
+
+    def decide(self, view: View) -> Decision: ...
+
+
+class Policy(Protocol):
+    @property
+    def label(self) -> str: ...
+
+    @property
+    def forecast(self) -> ForecastName | None: ...
+
+    @property
+    def streaming(self) -> bool: ...
+
+    @property
+    def caveats(self) -> list[str]:
+        """What every result of this policy must say."""
+        ...
+
+    def start(self, stage: Stage) -> np.ndarray:
+        """Each unit's first station."""
+        ...
+
+    def planner(self, stage: Stage, outlook: Outlook) -> Planner: ...

@@ -1,0 +1,75 @@
+"""The shapes of the data that kernels work on. Times are seconds from the run's start."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Record = Any
+"""One element of an array of the types below. Its fields are attributes, and writing them changes the array."""
+
+
+def record(**fields: str) -> np.dtype:
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+UNIT = record(free_at="f8", home_at="f8", behind_at="f8", ahead_at="f8", home="u4", behind="u4", ahead="u4")
+"""A unit takes calls from `free_at`, and reaches the place of its station, `home`, at `home_at`. Until then
+it is on the link from place `behind`, left at `behind_at`, to place `ahead`, reached at `ahead_at`."""
+
+CALL = record(
+    time="f8", scene_s="f4", handover_s="f4", held_up_s="f4", endurance_s="f4", cell="u4", hospital="i4"
+)
+"""`hospital` is a place, or -1 for no transport. `held_up_s` is a random delay on the way to the scene."""
+
+MOVE = record(unit="i4", to="u4", left="u4")
+"""`to` and `left` are the places of stations."""
+
+ANSWER = record(dispatch_s="f8", travel_s="f8", unit="i4")
+"""`unit` is -1 for a call that was given up."""
+
+LEG = record(
+    start_s="f8",
+    end_s="f8",
+    from_lat="f8",
+    from_lon="f8",
+    to_lat="f8",
+    to_lon="f8",
+    miles="f8",
+    call="i4",
+    unit="i2",
+    kind="i2",
+    via="i2",
+    last="i2",
+    goal="i2",
+)
+"""A drive joins the tables' way at place `via`, heads for `goal`, and got as far as `last` (-1: not to `via`)."""
+
+TRAIL = record(since="f8", lat="f8", lon="f8", miles="f8", via="i4", kind="i4", call="i4", awaited="?")
+"""The leg that a unit has begun and that is not yet in the log. `awaited`: its release is still to come."""
+
+LEG_KINDS = ("wait", "respond", "scene", "transport", "handover", "return", "rebalance", "out")
+WAIT, RESPOND, SCENE, TRANSPORT, HANDOVER, RETURN, REBALANCE, OUT = range(len(LEG_KINDS))
+
+NEVER = 1e9
+"""Later than any run, and still finite."""
+
+
+class World(NamedTuple):
+    """What stays fixed through a run. The tables are [from place, to place]."""
+
+    seconds: np.ndarray
+    miles: np.ndarray
+    hop: np.ndarray
+    room: np.ndarray
+    """For each place, the units that it can hold: 0 unless it is an open station."""
+    free_on_way: bool
+    """Whether a unit takes calls while it drives to a station."""
+
+
+class Chains(NamedTuple):
+    """Possible futures. Chain i is calls[starts[i]:starts[i + 1]], in order of time."""
+
+    calls: np.ndarray
+    starts: np.ndarray
+    transported: np.ndarray
+    """[chain, unit]: whether a unit now on a call turns out to go on to hospital."""

@@ -1,0 +1,137 @@
+"""The result of a run is its log: three tables, from which every figure, picture and export is derived."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ermcore import clock
+from ermcore.settings import Settings
+from ermcore.sim.fleet import Fleet, MoveMade
+from ermcore.sim.records import LEG_KINDS, REBALANCE, RETURN, WAIT
+from ermcore.sim.scenario import Scenario
+from ermcore.sim.stage import Stage
+
+OUTCOMES = ("served", "late", "given_up", "waiting")
+"""`late` and `given_up` occur only with patients' endurance, and `waiting` only before a run has ended."""
+
+
+class RunInfo(Settings):
+    city: str
+    timezone: str
+    scenario: Scenario
+    policy: str
+    start: date
+    days: int
+    seed: int
+    source: Literal["sampled", "replayed"]
+    forecast: str
+    """The planner's."""
+    delay_s: float
+    notes: tuple[str, ...] = ()
+    until_s: float = 0
+    """How far the run has got."""
+    decisions: int = 0
+    iterations: int = 0
+    decision_cpu_s: float = 0
+    cpu_s: float = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The tables have the columns of calls.csv, legs.csv and moves.csv. A warm-up's rows have negative times."""
+
+    info: RunInfo
+    calls: pd.DataFrame
+    legs: pd.DataFrame
+    moves: pd.DataFrame
+
+    def summary(self) -> dict[str, Any]:
+        """The headline figures, without the warm-up. Response figures are None if no call was answered."""
+        info, calls = self.info, self.calls[self.calls["time_s"] >= 0]
+        responses = calls["response_s"].dropna().to_numpy()
+        figures = [responses.mean(), *np.quantile(responses, [0.5, 0.9])] if len(responses) else []
+        return {
+            "calls": len(calls),
+            **dict.fromkeys(("mean_s", "median_s", "p90_s")),
+            **dict(zip(("mean_s", "median_s", "p90_s"), map(float, figures), strict=False)),
+            "miles": float(self.legs.loc[self.legs["start_s"] >= 0, "miles"].sum()),
+            "moves": int((self.moves["time_s"] >= 0).sum()),
+            **info.model_dump(mode="json", exclude={"scenario", "until_s", "timezone"}),
+            "scenario": info.scenario.name,
+            "travel": info.scenario.travel,
+        }
+
+
+def tabulate(
+    stage: Stage, fleet: Fleet, zero: float, until: float, finished: bool
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Before the end, a leg that a unit is bound to, such as its scene time, may reach beyond `until`."""
+    return (
+        _calls(stage, fleet, zero, until),
+        _legs(stage, fleet, until if finished else np.inf),
+        _moves(stage, fleet),
+    )
+
+
+def _calls(stage: Stage, fleet: Fleet, zero: float, until: float) -> pd.DataFrame:
+    answered = int(fleet.log.used[0])
+    count = max(answered, int(np.searchsorted(fleet.calls["time"], until)))
+    calls, answers, found = fleet.calls[:count], fleet.log.answers[:count], fleet.found
+    waiting = np.arange(count) >= answered
+    unserved = waiting | (answers["unit"] < 0)
+    dispatch_s, travel_s = (
+        np.where(unserved, np.nan, answers[field]) for field in ("dispatch_s", "travel_s")
+    )
+    wait_s = dispatch_s - calls["time"]
+    outcome = np.select([waiting, unserved, wait_s + travel_s > calls["endurance_s"]], [3, 2, 1], 0)
+    return pd.DataFrame(
+        {
+            "call_id": np.arange(1, count + 1),
+            "time": clock.local_times(zero + calls["time"], stage.city.timezone),
+            "time_s": calls["time"],
+            "lat": found.lat[:count],
+            "lon": found.lon[:count],
+            "unit": pd.arrays.IntegerArray(answers["unit"] + 1, unserved),
+            "dispatch_s": dispatch_s,
+            "arrival_s": dispatch_s + travel_s,
+            "delay_s": float(stage.delay_s),
+            "wait_s": wait_s,
+            "travel_s": travel_s,
+            "response_s": stage.delay_s + wait_s + travel_s,
+            "outcome": pd.Categorical.from_codes(outcome, OUTCOMES),
+            "cell": found.cell[:count].astype(np.int32),
+        }
+    )
+
+
+def _legs(stage: Stage, fleet: Fleet, until: float) -> pd.DataFrame:
+    legs = fleet.legs
+    order = np.argsort(legs["unit"], kind="stable")
+    order = order[((legs["start_s"] < until) | (legs["call"] >= 0))[order]]
+    legs = legs.view(f"V{legs.itemsize}").take(order).view(legs.dtype)
+    at_station = np.isin(legs["kind"], [WAIT, RETURN, REBALANCE])
+    station = np.where(at_station, legs["goal"] - stage.city.cells, -1)
+    return pd.DataFrame(
+        {
+            "unit": legs["unit"] + np.int32(1),
+            "kind": pd.Categorical.from_codes(legs["kind"], LEG_KINDS),
+            "start_s": legs["start_s"],
+            "end_s": np.minimum(legs["end_s"], until),
+            **{field: legs[field] for field in ("from_lat", "from_lon", "to_lat", "to_lon", "miles")},
+            "call_id": pd.arrays.IntegerArray(legs["call"] + 1, legs["call"] < 0),
+            "station": pd.Categorical.from_codes(station, stage.station_names),
+            **{f"{field}_place": legs[field] for field in ("via", "last", "goal")},
+        },
+        copy=False,
+    )
+
+
+def _moves(stage: Stage, fleet: Fleet) -> pd.DataFrame:
+    types = {"time_s": float, "unit": np.int32, "reason": str, "expected_gain_s": float, "was_waiting": bool}
+    moves = pd.DataFrame(fleet.moves, columns=MoveMade._fields).astype(types)
+    for end in ("from_station", "to_station"):
+        moves[end] = pd.Categorical.from_codes(moves[end].to_numpy(int), stage.station_names)
+    return moves.assign(unit=moves["unit"] + 1)

@@ -1,0 +1,113 @@
+"""A scenario: the demand, the fleet, how it travels, what a call takes, and what goes wrong."""
+
+from datetime import date, timedelta
+from typing import Literal, Self
+
+from pydantic import Field
+
+from ermcore import limits
+from ermcore.city.travel import TravelModel
+from ermcore.settings import Settings
+from ermcore.sim.what_ifs import Blackout, Failure, Shift, Span, StationChange, Surge
+
+
+class Scenario(Settings):
+    """Get one from `load_scenario`, and vary it with `changed`. Titles and descriptions feed the forms."""
+
+    name: str = Field("scenario", title="Name", min_length=1, max_length=200)
+    demand: str = Field(title="Calls", description="Which of the city's kinds of incident.")
+    forecast: Literal["poisson", "weekly", "survival"] | None = Field(
+        None,
+        title="Forecast model",
+        description="Samples the calls and informs the planner. Unset: the best.",
+    )
+    start: date | None = Field(
+        None,
+        title="First day",
+        description="Unset: the day of the first dated event, else the first held-out day.",
+    )
+    days: int = Field(1, ge=1, le=limits.DAYS, title="Days")
+
+    units: int = Field(ge=1, le=limits.UNITS, title="Ambulances")
+    staffed: bool = Field(
+        False, title="Start as staffed", description="Units start where they are today, if there are as many."
+    )
+    capacity: int | None = Field(
+        None,
+        ge=1,
+        le=limits.UNITS,
+        title="Units a station",
+        description="Unset: as many as today, at least 1.",
+    )
+
+    travel: TravelModel = Field(
+        "roads",
+        title="Travel",
+        description="By road, by straight line, or between cell centres as in the papers.",
+    )
+    calibrated: bool = Field(
+        True, title="Calibrated speeds", description="Scale driving times to fit the city's real responses."
+    )
+    traffic: float = Field(
+        1, ge=0, le=10, title="Driving time ×", description="1.2 is traffic a fifth slower."
+    )
+    travel_delay_s: float = Field(
+        0,
+        ge=0,
+        le=3600,
+        title="Random hold-up (s)",
+        description="The mean of an exponential delay on each response.",
+    )
+    free_on_way: bool = Field(
+        True,
+        title="Dispatch on the way",
+        description="Off: a unit takes calls only once it is at its station.",
+    )
+
+    delay_s: float | None = Field(
+        None,
+        ge=0,
+        le=3600,
+        title="Call handling and turnout (s)",
+        description="Added to every response; it holds no unit. Unset: the calibrated delay.",
+    )
+    scene_min: float = Field(20, ge=0, le=1440, title="Minutes on scene", description="An assumption.")
+    scene_time: Literal["fixed", "exponential", "difficulty"] = Field(
+        "fixed",
+        title="Scene time is",
+        description="With `difficulty`, a case drawn evenly from 0 to 1 takes 0.5 to 1.5 times the mean.",
+    )
+    transport_share: float = Field(
+        0, ge=0, le=1, title="Share taken to hospital", description="An assumption. They go to the nearest."
+    )
+    handover_min: float = Field(25, ge=0, le=1440, title="Minutes of handover", description="An assumption.")
+    endurance_min: float | None = Field(
+        None,
+        gt=0,
+        le=10_000,
+        title="Patients' endurance (min)",
+        description="The mean time that a patient can wait. A model, not a clinical prediction.",
+    )
+    growth: float = Field(
+        1, ge=0, le=1000, title="Demand ×", description="1.1 is a tenth more calls everywhere."
+    )
+
+    failure: tuple[Failure, ...] = ()
+    surge: tuple[Surge, ...] = ()
+    station: tuple[StationChange, ...] = ()
+    shift: tuple[Shift, ...] = ()
+    blackout: tuple[Blackout, ...] = ()
+
+    @property
+    def dated(self) -> list[Span]:
+        """The events that happen once."""
+        return [span for span in (*self.failure, *self.surge, *self.blackout) if span.at]
+
+    def shifted(self, days: int) -> Self:
+        """The same what-if, with each dated event this many days later."""
+        later = timedelta(days)
+        moved = {
+            kind: tuple(span.changed(at=span.at + later) if span.at else span for span in getattr(self, kind))
+            for kind in ("failure", "surge", "blackout")
+        }
+        return self.model_copy(update=moved | {"start": self.start and self.start + later})

@@ -1,0 +1,91 @@
+"""Scenarios as TOML: a preset, and what differs from it."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from ermcore import limits
+from ermcore.city.city import City
+from ermcore.errors import InputError
+from ermcore.files import check_version, write_atomically
+from ermcore.sim.presets import preset, scenario_names, surge_presets
+from ermcore.sim.scenario import Scenario
+
+FORMAT_VERSION = 1
+LARGEST_BYTES = 5_000_000
+UNSET = "auto"
+"""TOML has no null: this word unsets a setting that the base scenario sets."""
+_UNSETTABLE = ("forecast", "start", "capacity", "delay_s", "endurance_min")
+
+
+def load_scenario(city: City, source: str | Path | Scenario | None = None) -> Scenario:
+    """A preset by name, a TOML file, or by default the city's main scenario."""
+    if isinstance(source, Scenario):
+        return source
+    if source is None or source in scenario_names(city):
+        return preset(city, source and str(source))
+    path = Path(source)
+    if path.suffix.lower() != ".toml" and not path.is_file():
+        return preset(city, str(source))
+    try:
+        limits.check(f"bytes in {path}", path.stat().st_size, LARGEST_BYTES, "Is it a scenario file?")
+        return parse_scenario(city, path.read_bytes(), name=path.stem, where=str(path))
+    except OSError as error:
+        raise InputError(f"Cannot read the scenario {path}: {error.strerror}. Check the path.") from None
+
+
+def parse_scenario(
+    city: City, text: str | bytes, *, name: str = "scenario", where: str = "Scenario"
+) -> Scenario:
+    try:
+        if isinstance(text, bytes):
+            text = text.decode("utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        values = tomllib.loads(text)
+    except UnicodeDecodeError:
+        raise InputError(f"{where} is not UTF-8 text. Save it again as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{where} is not valid TOML: {error}.") from None
+    check_version(values.pop("format_version", FORMAT_VERSION), FORMAT_VERSION, where)
+    base_name = values.pop("base", None)
+    if base_name is not None and base_name not in scenario_names(city):
+        raise InputError(
+            f"{where}: `base` is {base_name!r}, but it should be {' or '.join(scenario_names(city))}."
+        )
+    base = preset(city, base_name)
+    values |= {key: None for key in _UNSETTABLE if values.get(key) == UNSET}
+    for table in ("failure", "surge", "station", "shift", "blackout"):
+        if not isinstance(values.get(table, []), list):
+            raise InputError(f"{where}: write each {table} under a heading with two brackets, [[{table}]].")
+    if "surge" in values:
+        demand = str(values.get("demand", base.demand))
+        values["surge"] = [_with_preset(city, demand, surge, where) for surge in values["surge"]]
+    return Scenario.checked(base.model_dump() | {"name": name} | values, where)
+
+
+def scenario_toml(city: City, scenario: Scenario) -> str:
+    """Every setting is written out, so that a later change to a preset cannot change a saved scenario."""
+    values = scenario.model_dump(exclude_none=True) | {
+        key: UNSET for key in _UNSETTABLE if getattr(scenario, key) is None
+    }
+    head = {"format_version": FORMAT_VERSION, "base": preset(city, scenario.demand).name}
+    text = tomli_w.dumps(head | {key: value for key, value in values.items() if not isinstance(value, tuple)})
+    for table in (key for key, value in values.items() if isinstance(value, tuple)):
+        for entry in getattr(scenario, table):
+            text += f"\n[[{table}]]\n" + tomli_w.dumps(entry.model_dump(exclude_none=True))
+    return text
+
+
+def save_scenario(city: City, scenario: Scenario, path: str | Path) -> None:
+    write_atomically(Path(path), scenario_toml(city, scenario))
+
+
+def _with_preset(city: City, demand: str, surge: Any, where: str) -> Any:
+    if not isinstance(surge, dict) or "preset" not in surge:
+        return surge
+    presets, name = surge_presets(city, demand), str(surge.pop("preset"))
+    if name not in presets:
+        raise InputError(f"{where}: there is no surge preset {name!r}. Choose {', '.join(presets)}.")
+    weekly = {"weekdays", "from_hour", "to_hour"} if "at" in surge else set()
+    return presets[name].model_dump(exclude=weekly) | surge

@@ -1,0 +1,236 @@
+"""A run in progress: it steps, runs until a time, and branches."""
+
+import copy
+import math
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ermcore import clock
+from ermcore.city.city import City
+from ermcore.demand import History, load_forecast
+from ermcore.errors import InputError
+from ermcore.kernels import cpu_seconds
+from ermcore.sim import events, timetable
+from ermcore.sim.calls import arrivals, call_records
+from ermcore.sim.fleet import Fleet
+from ermcore.sim.outlook import Oracle, Outlook
+from ermcore.sim.policy import Policy
+from ermcore.sim.run import Run, RunInfo, tabulate
+from ermcore.sim.scenario import Scenario
+from ermcore.sim.stage import set_stage
+from ermcore.sim.timetable import Outage
+from ermcore.sim.view import Event, View
+from ermcore.sim.what_ifs import Failure
+
+LOOK_BEYOND_S = clock.DAY
+"""Surges this soon after a run's end still lie within its planner's horizon."""
+
+
+@dataclass(frozen=True)
+class Step:
+    time_s: float
+    event: Event
+    unit: int | None
+    """Counted from 1."""
+    moves: int
+
+
+class Simulation:
+    """A function of its arguments: however it is stepped, the same ones give the same log.
+
+    Calls are sampled unless `replay` holds real ones, in the form of `Demand.rows`. A warm-up is simulated
+    before `start`, at negative times, and left out of the result's figures.
+    """
+
+    def __init__(
+        self,
+        city: City,
+        scenario: Scenario,
+        policy: Policy,
+        *,
+        start: date,
+        days: int = 1,
+        seed: int = 0,
+        replay: pd.DataFrame | None = None,
+        warm_up_hours: float = 0,
+    ) -> None:
+        self.stage = stage = set_stage(city, scenario)
+        homes = policy.start(stage)
+        forecast = load_forecast(
+            city,
+            scenario.demand,
+            scenario.forecast if policy.forecast in (None, "oracle") else policy.forecast,
+            streaming=policy.streaming,
+        )
+        began = cpu_seconds()
+        self._zero = zero = clock.epoch(start, city.timezone)
+        self.now = self._first = -warm_up_hours * clock.HOUR
+        self.end = clock.epoch(start + timedelta(days), city.timezone) - zero
+        first, last = zero + self.now, zero + self.end
+
+        self._arrivals = arrivals(stage, seed, first, last, replay)
+        calls = call_records(stage, seed, self._arrivals, zero)
+        self._fleet = Fleet(stage, homes, calls, self._arrivals, self.now)
+        known = [swell for swell in timetable.swells(stage, first, last + LOOK_BEYOND_S) if swell.known]
+        outlook = (stage, forecast, known, zero, seed)
+        self.planner = policy.planner(
+            stage, Oracle(*outlook, calls) if policy.forecast == "oracle" else Outlook(*outlook)
+        )
+        self._outages = self._relative(timetable.outages(stage, seed, first, last))
+        self._blackouts = [
+            np.subtract(timetable.once(span, city.timezone), zero) for span in scenario.blackout
+        ]
+        self._last_heard: View | None = None
+        self._next_tick = self.now if self._plans else math.inf
+        missed = [span for span in scenario.dated if not self._overlaps(*timetable.once(span, city.timezone))]
+        self.info = RunInfo(
+            city=city.name,
+            timezone=city.timezone,
+            scenario=scenario,
+            policy=policy.label,
+            start=start,
+            days=days,
+            seed=seed,
+            source="sampled" if replay is None else "replayed",
+            forecast="oracle" if policy.forecast == "oracle" else forecast.name,
+            delay_s=stage.delay_s,
+            notes=(
+                *stage.notes,
+                *policy.caveats,
+                *(
+                    f"The {type(span).__name__.lower()} at {span.at} falls outside this run."
+                    for span in missed
+                ),
+            ),
+        )
+        self._decisions = self._iterations = 0
+        self._decision_cpu_s, self._cpu_s = 0.0, cpu_seconds() - began
+
+    @property
+    def finished(self) -> bool:
+        return self.now >= self.end
+
+    def step(self) -> Step | None:
+        """Go on to the next dispatch, release, failure or planned decision. None at the end."""
+        began = cpu_seconds()
+        step = self._advance(self.end, every_event=True)
+        self._cpu_s += cpu_seconds() - began
+        return step
+
+    def run_until(self, moment: float | datetime) -> Self:
+        """Play all that happens before a moment: a local time, or seconds from the start."""
+        until = (
+            clock.epoch(moment, self.info.timezone) - self._zero if isinstance(moment, datetime) else moment
+        )
+        began = cpu_seconds()
+        while self._advance(min(max(until, self.now), self.end), every_event=False):
+            pass
+        self._cpu_s += cpu_seconds() - began
+        return self
+
+    def run(self) -> Run:
+        return self.run_until(self.end).result()
+
+    def branch(self, *failures: Failure) -> "Simulation":
+        """An independent copy, with the same calls to come. It equals a fresh run with these failures added."""
+        twin = copy.copy(self)
+        twin._fleet = self._fleet.copy()
+        scenario = self.info.scenario.changed(failure=self.info.scenario.failure + failures)
+        twin.info = self.info.model_copy(update={"scenario": scenario})
+        stage = replace(self.stage, scenario=scenario)
+        for failure in failures:
+            if (failure.unit or failure.count or 0) > scenario.units:
+                raise InputError(f"The fleet's units count from 1 to {scenario.units}.")
+            if clock.epoch(failure.at, self.info.timezone) - self._zero < self.now:
+                raise InputError(
+                    f"The failure at {failure.at} is in this run's past. Branch at an earlier time."
+                )
+        span = self._zero + self._first, self._zero + self.end
+        before = set(
+            self._relative(
+                timetable.outages(replace(stage, scenario=self.info.scenario), self.info.seed, *span)
+            )
+        )
+        added = set(self._relative(timetable.outages(stage, self.info.seed, *span))) - before
+        twin._outages = sorted([*self._outages, *added])
+        return twin
+
+    def view(self, event: Event = "tick", unit: int = -1) -> View:
+        """The present, as a planner sees it."""
+        seen = int(np.searchsorted(self._arrivals.time, self._zero + self.now + 1e-4))
+        history = History(self._arrivals.time[:seen], self._arrivals.cell[:seen], self._zero + self._first)
+        return self._fleet.view(self.now, event, unit, history)
+
+    def result(self) -> Run:
+        """The log so far. Once the run has ended, calls that were still open are served and counted."""
+        began = cpu_seconds()
+        fleet = self._fleet.copy()
+        until = fleet.finish(self.end) if self.finished else fleet.pause(self.now)
+        calls, legs, moves = tabulate(self.stage, fleet, self._zero, until, self.finished)
+        effort = {
+            "decisions": self._decisions,
+            "iterations": self._iterations,
+            "decision_cpu_s": self._decision_cpu_s / max(self._decisions, 1),
+            "cpu_s": self._cpu_s + cpu_seconds() - began,
+        }
+        return Run(
+            self.info.model_copy(update=effort | {"until_s": min(self.now, self.end)}), calls, legs, moves
+        )
+
+    @property
+    def _plans(self) -> bool:
+        wake = self.planner.wake
+        return wake.every_s is not None or wake.on_dispatch or wake.on_release
+
+    def _overlaps(self, start: float, end: float) -> bool:
+        return start < self._zero + self.end and end > self._zero + self._first
+
+    def _relative(self, outages: list[Outage]) -> list[Outage]:
+        return [
+            Outage(max(start - self._zero, self._first), end - self._zero, unit)
+            for start, end, unit in outages
+        ]
+
+    def _advance(self, until: float, *, every_event: bool) -> Step | None:
+        """Go to the next event that matters before `until`. At one instant, failures come first."""
+        wake, fleet = self.planner.wake, self._fleet
+        next_outage = self._outages[0].start if self._outages else math.inf
+        edges = [edge for span in self._blackouts for edge in span if edge > self.now]
+        stop = min(until, next_outage, self._next_tick, *edges)
+        on_release = every_event or wake.on_release or (self._plans and fleet.out_until.max() >= self.now)
+        kind, self.now, unit = fleet.advance(stop, every_event or wake.on_dispatch, on_release)
+        if kind == events.DISPATCH:
+            return self._decide("dispatch", unit, wake.on_dispatch)
+        if kind == events.RELEASE:
+            back_in_service = self._plans and fleet.out_until[unit] == self.now
+            return self._decide("release", unit, wake.on_release or back_in_service)
+        if stop in edges and self._plans:
+            self._next_tick = stop
+        if stop == until:
+            return None
+        if stop == next_outage:
+            due = [outage for outage in self._outages if outage.start == stop]
+            self._outages = self._outages[len(due) :]
+            for outage in due:
+                fleet.take_out(outage.unit, stop, outage.end)
+            return self._decide("failure", due[0].unit, self._plans)
+        if self._plans:
+            self._next_tick = (stop // wake.every_s + 1) * wake.every_s if wake.every_s else math.inf
+            self._next_tick += (wake.every_s or 0) * (self._next_tick <= stop)
+        return self._decide("tick", -1, self._plans)
+
+    def _decide(self, event: Event, unit: int, wanted: bool) -> Step:
+        moves, silent = 0, any(start <= self.now < end for start, end in self._blackouts)
+        if wanted and (self.planner.wake.in_blackout or not silent):
+            view = self.view(event, unit)
+            self._last_heard = (self._last_heard or view) if silent else None
+            began = cpu_seconds()
+            decision = self.planner.decide(replace(view, last_heard=self._last_heard) if silent else view)
+            self._decision_cpu_s += cpu_seconds() - began
+            self._decisions, self._iterations = self._decisions + 1, self._iterations + decision.iterations
+            moves = self._fleet.move(self.now, decision.moves, first_come=silent)
+        return Step(self.now, event, unit + 1 if unit >= 0 else None, moves)

@@ -1,0 +1,104 @@
+"""When a scenario's events fall: surges, failures, shifts and blackouts as spans of seconds since 1970."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, time, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from ermcore import clock
+from ermcore.city.grid import METRES_PER_MILE
+from ermcore.errors import InputError
+from ermcore.sim.draws import Stream, generator
+from ermcore.sim.stage import Stage
+from ermcore.sim.what_ifs import WEEKDAYS, Failure, Span, Surge, Weekday
+
+
+class Outage(NamedTuple):
+    start: float
+    end: float
+    unit: int
+    """Counted from 0."""
+
+
+class Swell(NamedTuple):
+    """One occurrence of a surge."""
+
+    start: float
+    end: float
+    factors: np.ndarray
+    """By cell."""
+    known: bool
+
+
+def once(span: Span, timezone: str) -> tuple[float, float]:
+    assert span.at is not None
+    start = clock.epoch(span.at, timezone)
+    return start, start + span.hours * clock.HOUR
+
+
+def swells(stage: Stage, start: float, end: float) -> list[Swell]:
+    found, timezone = [], stage.city.timezone
+    for surge in stage.scenario.surge:
+        factors = np.where(surge_cells(stage, surge), surge.factor, 1.0)
+        weekly = _weekly(surge.weekdays, surge.from_hour, surge.to_hour, start, end, timezone)
+        spans = [once(surge, timezone)] if surge.at else weekly
+        found += [Swell(*span, factors, surge.known) for span in spans if span[0] < end and span[1] > start]
+    return found
+
+
+def surge_factors(active: Sequence[Swell], times: np.ndarray, cells: int) -> np.ndarray:
+    """[time, cell]. Surges that overlap multiply."""
+    factors = np.ones((len(times), cells))
+    for swell in active:
+        factors[(times >= swell.start) & (times < swell.end)] *= swell.factors
+    return factors
+
+
+def surge_cells(stage: Stage, surge: Surge) -> np.ndarray:
+    """The cell that holds the surge's centre, and those whose own centres are within its radius."""
+    grid = stage.city.grid
+    if surge.lat is None or surge.lon is None:
+        return np.ones(len(grid), bool)
+    metres = np.hypot(*(grid.centres_xy - grid.project(surge.lat, surge.lon)).T)
+    inside = (metres <= surge.radius_miles * METRES_PER_MILE) | (
+        np.arange(len(grid)) == grid.cell_of(surge.lat, surge.lon)
+    )
+    if not inside.any():
+        raise InputError(f"The surge at {surge.lat:g},{surge.lon:g} lies outside {stage.city.name}. Move it.")
+    return inside
+
+
+def outages(stage: Stage, seed: int, start: float, end: float) -> list[Outage]:
+    """Failures and hours off shift, in order of their start."""
+    scenario, timezone = stage.scenario, stage.city.timezone
+    found: list[Outage] = []
+    for failure in scenario.failure:
+        found += failed(stage, failure, seed, found)
+    for shift in scenario.shift:
+        for span in _weekly(WEEKDAYS, shift.from_hour, shift.to_hour, start, end, timezone):
+            found += [Outage(*span, unit) for unit in range(shift.units, scenario.units)]
+    return sorted(outage for outage in found if outage.start < end and outage.end > start)
+
+
+def failed(stage: Stage, failure: Failure, seed: int, earlier: Sequence[Outage]) -> list[Outage]:
+    """A random failure falls on units that have not failed already, as far as there are any."""
+    start, end = once(failure, stage.city.timezone)
+    if failure.unit is not None:
+        return [Outage(start, end, failure.unit - 1)]
+    down = {outage.unit for outage in earlier if outage.start < end and outage.end > start}
+    order = generator(seed, Stream.FAILURES, round(start)).permutation(stage.scenario.units).tolist()
+    return [Outage(start, end, unit) for unit in sorted(order, key=down.__contains__)[: failure.count]]
+
+
+def _weekly(
+    weekdays: Sequence[Weekday], from_hour: float, to_hour: float, start: float, end: float, timezone: str
+) -> Iterator[tuple[float, float]]:
+    """Hours that end before they begin run past midnight."""
+    hours = to_hour - from_hour if to_hour > from_hour else to_hour - from_hour + 24
+    day = clock.local(start, timezone).date() - timedelta(1)
+    while day <= clock.local(end, timezone).date():
+        if WEEKDAYS[day.weekday()] in weekdays:
+            begins = datetime.combine(day, time()) + timedelta(hours=from_hour)
+            yield clock.epoch(begins, timezone), clock.epoch(begins + timedelta(hours=hours), timezone)
+        day += timedelta(1)

@@ -1,0 +1,90 @@
+"""The changes that a scenario can make to an ordinary day. Times without a zone are the city's own."""
+
+from datetime import datetime
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ermcore import limits
+from ermcore.settings import Settings
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEKDAYS: tuple[Weekday, ...] = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+LONGEST_HOURS = 24 * limits.DAYS
+
+
+class Span(Settings):
+    at: datetime | None = None
+    hours: float = Field(8, gt=0, le=LONGEST_HOURS)
+
+    @field_validator("at")
+    @classmethod
+    def _in_range(cls, at: datetime | None) -> datetime | None:
+        if at and not 1971 <= at.year <= 2200:
+            raise ValueError("give a date and time between 1971 and 2200, such as 2019-10-07T14:00:00")
+        return at
+
+
+class Failure(Span):
+    """Units out of service until `at` + `hours`. One that is on a call finishes the call first."""
+
+    at: datetime
+    unit: int | None = Field(None, ge=1)
+    count: int | None = Field(None, ge=1, description="This many units, drawn with the run's seed.")
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if (self.unit is None) == (self.count is None):
+            raise ValueError("give either `unit` or `count`")
+        return self
+
+
+class Blackout(Span):
+    """No communications: calls are still dispatched, but only a decentralised policy goes on planning."""
+
+    at: datetime
+
+
+class Surge(Span):
+    """Demand × `factor`: once from `at` for `hours`, or else on `weekdays` from `from_hour` to `to_hour`."""
+
+    factor: float = Field(ge=0, le=1000)
+    lat: float | None = Field(None, ge=-90, le=90)
+    lon: float | None = Field(None, ge=-180, le=180)
+    radius_miles: float = Field(2, gt=0, description="Around lat and lon; without them, the whole city.")
+    weekdays: tuple[Weekday, ...] = WEEKDAYS
+    from_hour: float = Field(0, ge=0, le=24)
+    to_hour: float = Field(24, ge=0, le=24)
+    known: bool = Field(True, description="Whether the planner's forecast includes it.")
+
+    @model_validator(mode="after")
+    def _whole_place(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("give both `lat` and `lon`, or neither")
+        if self.at and (self.weekdays, self.from_hour, self.to_hour) != (WEEKDAYS, 0, 24):
+            raise ValueError("give either `at` and `hours`, or `weekdays`, `from_hour` and `to_hour`")
+        return self
+
+
+class Shift(Settings):
+    """Only `units` are on duty between these hours of each day. The highest numbers go off."""
+
+    from_hour: float = Field(ge=0, le=24)
+    to_hour: float = Field(ge=0, le=24)
+    units: int = Field(ge=0)
+
+
+class StationChange(Settings):
+    """Closes, resizes or moves the station of this name; a new name with a place adds one."""
+
+    name: str = Field(min_length=1, max_length=200)
+    closed: bool = False
+    capacity: int | None = Field(None, ge=0, le=limits.UNITS)
+    lat: float | None = Field(None, ge=-90, le=90)
+    lon: float | None = Field(None, ge=-180, le=180)
+
+    @model_validator(mode="after")
+    def _whole_site(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("a site needs both `lat` and `lon`")
+        return self

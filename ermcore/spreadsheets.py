@@ -1,0 +1,36 @@
+"""CSV in which users' text stays text."""
+
+import io
+
+import pandas as pd
+
+_LOOKS_LIKE_A_FORMULA = r"^(\s*[=+\-@]|[\t\r'])"
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front, and times are ISO 8601."""
+    safe = table.rename(columns=dict(zip(table.columns, _guarded(pd.Series(table.columns)), strict=True)))
+    for name, column in safe.items():
+        if isinstance(column.dtype, pd.DatetimeTZDtype):
+            safe[name] = [moment.isoformat(timespec="milliseconds").replace(".000", "") for moment in column]
+        elif isinstance(column.dtype, pd.CategoricalDtype):
+            safe[name] = column.cat.rename_categories(_guarded(pd.Series(column.cat.categories)).tolist())
+        elif not pd.api.types.is_numeric_dtype(column):
+            safe[name] = _guarded(column)
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def read_csv_text(text: str, text_columns: list[str]) -> pd.DataFrame:
+    """The inverse of `csv_text`."""
+    table = pd.read_csv(
+        io.StringIO(text),
+        dtype=dict.fromkeys(text_columns, str),
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
+    return table.assign(**{name: table[name].str.removeprefix("'") for name in text_columns})
+
+
+def _guarded(values: pd.Series) -> pd.Series:
+    return values.astype(object).replace(_LOOKS_LIKE_A_FORMULA, r"'\1", regex=True)

@@ -1,0 +1,1 @@
+"""Whatever needs several layers: building a city, runs, metrics, comparisons and reports."""

@@ -1,0 +1,280 @@
+"""From people's files to a city."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ermcore import clock, inputs, limits
+from ermcore.city.areas import label_cells
+from ermcore.city.calibration import calibrate, compare_with_pairs
+from ermcore.city.city import City
+from ermcore.city.demand import Demand, Figures
+from ermcore.city.grid import METRES_PER_MILE, Grid, grid_over
+from ermcore.city.new_sites import training_places
+from ermcore.city.regions import stored_regions
+from ermcore.city.road_tables import choose_anchors, road_travel
+from ermcore.city.streets import streets_from_graph
+from ermcore.demand import fit_forecasts
+from ermcore.errors import InputError
+from ermcore.inputs import Incidents, ReadOptions, Sites
+from ermcore.inputs.pairs import read_trip_pairs
+from ermcore.planners.placement import place_units
+from ermcore.planners.tuning import tuning_key
+from ermcore.progress import Progress, quiet
+from ermcore.sim.presets import preset, scenario_names
+from ermcore.sim.stage import set_stage
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+PathLike = str | Path
+HELD_OUT_SHARE = 0.2
+FARTHEST_SITE_M = 50_000
+FAR_FROM_A_ROAD_M = 1_000
+
+
+def build_city(
+    *,
+    stations: PathLike,
+    incidents: Mapping[str, PathLike],
+    roads: PathLike | None = None,
+    place: str | None = None,
+    name: str = "City",
+    hospitals: PathLike | None = None,
+    boundary: PathLike | None = None,
+    areas: Sequence[PathLike] = (),
+    weather: PathLike | None = None,
+    timezone: str | None = None,
+    train_until: date | Mapping[str, date] | None = None,
+    cell_m: float = METRES_PER_MILE,
+    distance_unit: Literal["miles", "km"] = "miles",
+    reading: Mapping[str, ReadOptions] | None = None,
+    check_travel: PathLike | None = None,
+    credits: Sequence[str] = (),
+    progress: Progress = quiet,
+) -> City:
+    """Build a city in memory; `save_city` writes it.
+
+    Streets come from `roads`, or are downloaded for `place`; with neither, travel is by straight line.
+    `reading` overrules guesses, by demand name or for "stations" or "hospitals". `check_travel` names a
+    CSV of trips timed by another router. What was dropped or assumed is in the city's `notes`.
+    """
+    reading, notes = reading or {}, list[str]()
+    cuts = train_until if isinstance(train_until, Mapping) else dict.fromkeys(incidents, train_until)
+    _check_names(incidents, cuts)
+    progress("Reading files", 0)
+    station_sites = _read_sites(stations, "stations", reading, notes)
+    hospital_sites = _read_sites(hospitals, "hospitals", reading, notes) if hospitals else None
+    limits.check("stations", len(station_sites.rows), limits.STATIONS, "Leave some out.")
+    calls = {}
+    for demand, path in incidents.items():
+        options = reading.get(demand, ReadOptions())
+        calls[demand] = inputs.read_incidents(path, options.model_copy(update=_zone(options, timezone)))
+    if timezone is None or timezone.upper() == "UTC":  # UTC describes a file's times, and no city's clocks
+        timezone = inputs.timezone_at(*next(iter(calls.values())).rows[["lat", "lon"]].median())
+    else:
+        timezone = next(iter(calls.values())).timezone
+    layers = {_layer_name(path): inputs.read_areas(path) for path in areas}
+    daily_weather = inputs.read_weather(weather) if weather else None
+    pairs = read_trip_pairs(check_travel) if check_travel else None
+    outline = inputs.read_boundary(boundary) if boundary else None
+
+    graph = None
+    if roads or place:
+        progress("Reading roads", 0)
+        graph, downloaded = (inputs.read_roads(roads), None) if roads else inputs.download_place(str(place))
+        outline = downloaded if outline is None else outline
+    if outline is None:
+        notes.append("No boundary was given: the grid covers the stations and the bulk of the incidents.")
+    grid = grid_over(_hull(station_sites, calls) if outline is None else outline, cell_m=cell_m)
+
+    city = City(
+        name=name,
+        timezone=timezone,
+        grid=grid,
+        anchors=grid.centres,
+        stations=_stations(_near(grid, station_sites, stations, notes), notes),
+        hospitals=_hospitals(grid, hospital_sites, hospitals, notes),
+        demands={
+            key: _demand(key, read, grid, timezone, cuts.get(key), notes) for key, read in calls.items()
+        },
+        distance_unit=distance_unit,
+        credits=tuple(credits),
+        boundary=outline,
+        weather=daily_weather,
+    )
+    if graph is not None:
+        city = _with_roads(city, graph, notes, progress)
+    city = replace(city, demands=_fitted_demands(city, progress), calibration=calibrate(city))
+    if not city.calibration:
+        notes.append("Travel is not calibrated: there are too few credible arrival times. No delay is added.")
+    if pairs is not None:
+        city.calibration["other_router"] = compare_with_pairs(city, pairs)
+    city = replace(city, areas=label_cells(city.anchors, layers) if layers else None, notes=tuple(notes))
+    return replace(city, placements=_tuned_placements(city, progress))
+
+
+def call_rows(read: Incidents, grid: Grid) -> pd.DataFrame:
+    """Incidents as a city holds them (see `Demand.rows`), with cell -1 for those outside the grid."""
+    rows = read.rows
+    return pd.DataFrame(
+        {
+            "time": (rows["time"] - pd.Timestamp(0, tz="UTC")).dt.total_seconds(),
+            "lat": rows["lat"],
+            "lon": rows["lon"],
+            "cell": grid.cell_of(rows["lat"], rows["lon"]).astype(np.int32),
+            "time_known": rows["time_known"],
+            "response_s": (rows["arrival"] - rows["time"]).dt.total_seconds(),
+        }
+    )
+
+
+def _check_names(incidents: Mapping[str, PathLike], cuts: Mapping[str, date | None]) -> None:
+    if not incidents:
+        raise InputError("A city needs incidents. Give --incidents NAME=FILE.")
+    for name in incidents:
+        if not re.fullmatch(r"[\w-]{1,40}", name) or name in ("stations", "hospitals", "paper"):
+            raise InputError(
+                f"{name!r} cannot name a demand. Use up to 40 letters, digits, - and _, "
+                "other than stations, hospitals or paper."
+            )
+    for name in cuts.keys() - incidents.keys():
+        raise InputError(f"--train-until names {name!r}, but the demands are: {', '.join(incidents)}.")
+
+
+def _zone(options: ReadOptions, timezone: str | None) -> dict[str, str | None]:
+    return {"timezone": options.timezone or timezone}
+
+
+def _layer_name(path: PathLike) -> str:
+    return Path(path).name.split(".")[0].replace("_", " ")
+
+
+def _read_sites(path: PathLike, kind: str, reading: Mapping[str, ReadOptions], notes: list[str]) -> Sites:
+    sites = inputs.read_sites(path, reading.get(kind))
+    if sites.rows.empty:
+        raise InputError(f"{path} holds no {kind}. It needs a row for each, with a latitude and a longitude.")
+    notes += [f"{kind}: dropped {count:,} ({reason})." for reason, count in sites.dropped.items() if count]
+    notes += [f"{kind}: {warning}" for warning in sites.warnings]
+    return sites
+
+
+def _hull(stations: Sites, calls: Mapping[str, Incidents]) -> shapely.Geometry:
+    """The hull of the stations, and of the incidents that are not strays."""
+    points = np.concatenate([read.rows[["lon", "lat"]].to_numpy() for read in calls.values()])
+    low, high = np.quantile(points, [0.005, 0.995], axis=0)
+    margin = 0.15 * (high - low) + 1e-3
+    bulk = points[((points >= low - margin) & (points <= high + margin)).all(axis=1)]
+    sites = stations.rows[["lon", "lat"]].to_numpy()
+    sites = sites[((sites >= low - 0.3) & (sites <= high + 0.3)).all(axis=1)]
+    return shapely.multipoints(np.unique(np.vstack([bulk, sites]).round(4), axis=0)).convex_hull.buffer(2e-4)
+
+
+def _near(grid: Grid, sites: Sites, path: PathLike | None, notes: list[str]) -> pd.DataFrame:
+    xy = grid.project(sites.rows["lat"], sites.rows["lon"])
+    near = np.array([np.hypot(*(grid.centres_xy - point).T).min() <= FARTHEST_SITE_M for point in xy])
+    if not near.any():
+        raise InputError(f"Every site in {path} is over 50 km from the city. Are these files of one place?")
+    notes += [f"Left out {name!r}: it is over 50 km from the city." for name in sites.rows["name"][~near]]
+    return sites.rows[near].reset_index(drop=True)
+
+
+def _stations(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    units = rows["units"].fillna(0).astype(int)
+    if not units.any():
+        notes.append("The stations file gives no staffing: the default fleet is sized from the demand.")
+    capacity = np.maximum(rows["capacity"].fillna(1).astype(int), units)
+    repeat = rows.groupby("name").cumcount()
+    names = rows["name"].where(repeat == 0, rows["name"] + " (" + (repeat + 1).astype(str) + ")")
+    return rows[["lat", "lon"]].assign(
+        name=names, units=units, capacity=capacity, engines=rows["engines"].fillna(0).astype(int)
+    )[["name", "lat", "lon", "units", "capacity", "engines"]]
+
+
+def _hospitals(grid: Grid, sites: Sites | None, path: PathLike | None, notes: list[str]) -> pd.DataFrame:
+    if sites is not None:
+        return _near(grid, sites, path, notes)[["name", "lat", "lon"]]
+    notes.append("No hospitals were given: no patient is transported.")
+    return pd.DataFrame({"name": pd.Series(dtype=str), "lat": np.empty(0), "lon": np.empty(0)})
+
+
+def _demand(
+    name: str, read: Incidents, grid: Grid, timezone: str, cut: date | None, notes: list[str]
+) -> Demand:
+    rows = call_rows(read, grid)
+    dropped = read.dropped | {"outside the grid": int((rows["cell"] < 0).sum())}
+    rows = rows[rows["cell"] >= 0].reset_index(drop=True)
+    if rows.empty:
+        raise InputError(f"No incident of {name!r} lies inside the boundary. Are these files of one place?")
+    reasons = "; ".join(f"{count:,} {reason}" for reason, count in dropped.items() if count) or "none"
+    notes.append(f"{name}: kept {len(rows):,} of {read.total:,} rows. Dropped: {reasons}.")
+    notes += [f"{name}: {warning}" for warning in read.warnings]
+
+    first_day, last_day = (clock.local(moment, timezone).date() for moment in rows["time"].iloc[[0, -1]])
+    end_day = last_day + timedelta(1)
+    if cut is None:
+        # By calls and not by days, since a few stray dates can stretch a file's span by years.
+        cut = clock.local(rows["time"].quantile(1 - HELD_OUT_SHARE), timezone).date()
+        cut = max(cut, first_day + timedelta(1))
+        notes.append(f"{name}: trained before {cut}, so that about a fifth of its calls are held out.")
+    elif cut <= first_day:
+        raise InputError(
+            f"--train-until {cut} leaves {name!r} nothing to learn from: its calls run from {first_day} to "
+            f"{last_day}. Give a later date."
+        )
+    cut = min(cut, end_day)
+    training = rows[rows["time"] < clock.epoch(cut, timezone)]
+    regions = stored_regions(grid, grid.project(training["lat"], training["lon"]))
+    counts = np.bincount(training["cell"], minlength=len(grid))
+    return Demand(name, first_day, cut, end_day, counts, regions, Figures(), rows)
+
+
+def _with_roads(city: City, graph: "nx.MultiDiGraph", notes: list[str], progress: Progress) -> City:
+    streets = streets_from_graph(graph, city.grid)
+    calls_xy = training_places(city)
+    if np.median(streets.snap(calls_xy)[1]) > FAR_FROM_A_ROAD_M:
+        raise InputError(
+            "Most incidents lie over 1 km from the roads, which seem to be of another place. "
+            "Give roads that cover the city, or use --straight-line."
+        )
+    _, gaps = streets.snap(city.grid.project(city.stations["lat"], city.stations["lon"]))
+    for name, gap in zip(city.stations["name"], gaps, strict=True):
+        if gap > FAR_FROM_A_ROAD_M:
+            notes.append(f"{name!r} is {gap / 1000:.1f} km from the nearest road; that stretch takes 20 mph.")
+    city = replace(city, anchors=choose_anchors(streets, calls_xy), streets=streets)
+    roads = road_travel(streets, city.places, calls_xy, lambda done: progress("Finding travel times", done))
+    return replace(city, roads=roads)
+
+
+def _fitted_demands(city: City, progress: Progress) -> dict[str, Demand]:
+    fitted: dict[str, Demand] = {}
+    for name, demand in city.demands.items():
+        progress("Fitting forecasts", len(fitted) / len(city.demands))
+        forecasts = fit_forecasts(
+            demand.rows,
+            grid=city.grid,
+            timezone=city.timezone,
+            first_day=demand.first_day,
+            train_until=demand.train_until,
+            end_day=demand.end_day,
+            weather=city.weather,
+        )
+        fitted[name] = replace(demand, forecasts=forecasts)
+    return fitted
+
+
+def _tuned_placements(city: City, progress: Progress) -> dict[str, list[int]]:
+    """Tuned now for the named scenarios, so that their baseline is ready at once."""
+    names, placements = scenario_names(city), {}
+    for done, name in enumerate(names):
+        progress("Tuning the static fleets", done / len(names))
+        stage = set_stage(city, preset(city, name))
+        placements[tuning_key(stage)] = place_units(stage, "tuned").tolist()
+    return placements
