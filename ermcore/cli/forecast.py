@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ermcore.cli import options
-from ermcore.cli.output import print_facts, print_json, print_table
+from ermcore.cli.output import print_facts, print_json
 
 if TYPE_CHECKING:
     from ermcore.study.forecasting import ForecastReport
@@ -76,8 +76,11 @@ def _print_report(report: "ForecastReport") -> None:
         **{name: format(value, form) for name, (value, form) in figures.items() if value is not None},
     }
     print_facts(facts, report.notes)
-    moved = [(name, values) for name, values in report.coefficients.items() if "streamed" in values]
+    moved = {
+        name: f"{values['fitted']:+.3f} to {values['streamed']:+.3f}"
+        for name, values in report.coefficients.items()
+        if "streamed" in values
+    }
     if moved:
-        print()
-        rows = [(name, f"{values['fitted']:+.3f}", f"{values['streamed']:+.3f}") for name, values in moved]
-        print_table(["Coefficient", "Fitted", "After these calls"], rows)
+        print("\nCoefficients, as fitted and after these calls:")
+        print_facts(moved)

@@ -1,0 +1,23 @@
+"""A table with a row for each cell, as files for a spreadsheet or a GIS."""
+
+import json
+
+import pandas as pd
+
+from ermcore.city.grid import Grid
+
+_DECIMALS = {"lat": 6, "lon": 6, "forecast": 4, "difference": 4}
+
+
+def cells_csv(table: pd.DataFrame) -> str:
+    return table.round(_DECIMALS).to_csv()
+
+
+def cells_geojson(table: pd.DataFrame, grid: Grid) -> str:
+    rings = grid.corners[table.index][:, [0, 1, 2, 3, 0], ::-1].round(6).tolist()
+    properties = table.round(_DECIMALS).reset_index().to_dict(orient="records")
+    features = [
+        {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [ring]}, "properties": values}
+        for ring, values in zip(rings, properties, strict=True)
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features})
