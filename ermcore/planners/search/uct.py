@@ -134,7 +134,7 @@ def _expand(
     """Try a node's next action, play on to the next decision, and roll out from there."""
     parent, units = tree.nodes[above], tree.states[new]
     copy_units(tree.states[above], units)
-    moves = _take_action(world, problem, tree, above)
+    moves = tree.move[: _take_action(world, problem, tree, above)]
     cost = parent.cost_so_far
     if rules.mile_s > 0 and len(moves) > 0:
         worth = rules.mile_s * (tree.weights[parent.next_call - 1] if parent.next_call > 0 else 1.0)
@@ -162,8 +162,11 @@ def _expand(
 
 
 @hot_kernel
-def _take_action(world: World, problem: Problem, tree: _Tree, at: int) -> np.ndarray:
-    """The moves of a node's next untried action. Below the root, 0 is to stay; then come unit × station."""
+def _take_action(world: World, problem: Problem, tree: _Tree, at: int) -> int:
+    """Put the moves of a node's next untried action in `tree.move`, and count them.
+
+    Below the root, action 0 is to stay; then come unit × station.
+    """
     node, stations = tree.nodes[at], problem.stations
     action = node.next_action
     if at == 0:
@@ -171,12 +174,12 @@ def _take_action(world: World, problem: Problem, tree: _Tree, at: int) -> np.nda
         for index in range(last - first):
             tree.move[index] = problem.root_moves[first + index]
         node.next_action = action + 1 if action + 2 < len(problem.root_starts) else -1
-        return tree.move[: last - first]
+        return last - first
     node.next_action = _next_possible(world, problem, tree.states[at], node.time, action)
     if action == 0:
-        return tree.move[:0]
+        return 0
     tree.move[0].unit, tree.move[0].to = (action - 1) // len(stations), stations[(action - 1) % len(stations)]
-    return tree.move[:1]
+    return 1
 
 
 @hot_kernel
