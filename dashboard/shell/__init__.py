@@ -1,0 +1,9 @@
+"""What every page stands on.
+
+session   the current city, whether the server is shared, and where a browser's things are saved
+address   settings that survive a change of page and a reload
+forms     widgets made from a settings class, and the policy picker
+jobs      background work, with progress and cancel
+maps      the map: our own base under the tiles, a page's script, pushed data and clicks
+text      errors and users' text, shown as text
+"""

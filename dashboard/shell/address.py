@@ -1,0 +1,80 @@
+"""Settings that survive a change of page, a reload, and copying the address.
+
+Names are shared by all pages, so begin a page's own with the page's name. Defaults stay out of the address.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import streamlit as st
+from pydantic import TypeAdapter, ValidationError
+
+T = TypeVar("T")
+
+
+def _kept() -> dict[str, str]:
+    if "address" not in st.session_state:
+        st.session_state["address"] = st.query_params.to_dict()
+    return st.session_state["address"]
+
+
+def restore() -> None:
+    """Streamlit clears the address on a change of page; put the settings back."""
+    if st.query_params.to_dict() != _kept():
+        st.query_params.from_dict(_kept())
+
+
+def recall(name: str, default: T, kind: Any = None) -> T:
+    """A kept value, of type `kind` (by default, that of `default`). One that cannot be read gives the default."""
+    text = _kept().get(name)
+    if text is None:
+        return default
+    adapter = TypeAdapter(kind or (str if default is None else type(default)))
+    for read in (adapter.validate_python, adapter.validate_json):
+        try:
+            return read(text)
+        except ValidationError:
+            continue
+    return default
+
+
+def remember(name: str, value: Any, default: Any = None) -> None:
+    """Keep text, a number, a date, a list or a settings object. None, or the default, forgets it."""
+    if value is None or value == default:
+        _kept().pop(name, None)
+    else:
+        adapter: TypeAdapter[Any] = TypeAdapter(Any)
+        simple = adapter.dump_python(value, mode="json", exclude_defaults=True)
+        _kept()[name] = simple if isinstance(simple, str) else adapter.dump_json(simple).decode()
+    restore()
+
+
+def controlled(widget: Callable[..., Any], label: str, value: Any, *, key: str, **options: Any) -> Any:
+    """Draw a widget that shows `value`, and return the user's edit if there is one, else `value`."""
+    state, edited = st.session_state, f"edited/{key}"
+    if not (state.pop(edited, False) and key in state) and (key not in state or state[key] != value):
+        state[key] = value
+    return widget(label, key=key, on_change=lambda: state.update({edited: True}), **options)
+
+
+def kept(
+    widget: Callable[..., Any], label: str, name: str, default: T, *, kind: Any = None, **options: Any
+) -> T:
+    """A widget whose value is kept: `kept(st.slider, "Days", "compare_days", 7, min_value=1, max_value=90)`.
+
+    A kept value that the widget's `options` or bounds do not allow gives way to the default.
+    """
+    value = recall(name, default, kind)
+    value = controlled(widget, label, value if _allowed(value, options) else default, key=name, **options)
+    remember(name, value, default)
+    return value
+
+
+def _allowed(value: Any, options: dict[str, Any]) -> bool:
+    parts = value if isinstance(value, list | tuple) else [value]
+    if "options" in options:
+        return value in list(options["options"]) or all(part in list(options["options"]) for part in parts)
+    low, high = options.get("min_value"), options.get("max_value")
+    return all(
+        part is None or ((low is None or part >= low) and (high is None or part <= high)) for part in parts
+    )

@@ -1,0 +1,35 @@
+"""Errors and users' text, shown as the text that they are."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from ermcore.errors import ErmError
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+
+
+def plain(text: object) -> str:
+    """Make text safe for anything that Streamlit reads as Markdown: labels, captions, help and alerts."""
+    return _PUNCTUATION.sub(r"\\\g<0>", str(text)).replace("\n", "  \n")
+
+
+def show_error(error: Exception | str) -> None:
+    st.error(plain(error))
+
+
+@contextmanager
+def errors_shown() -> Iterator[None]:
+    """End the block at an ErmError, and show its message. Every page already runs inside one."""
+    try:
+        yield
+    except ErmError as error:
+        show_error(error)
+
+
+def heading(title: str, question: str) -> None:
+    """A page's name and the question that it answers, on one line to leave room for the map."""
+    with st.container(key="heading"):
+        st.markdown(f"**{plain(title)}** {plain(question)}")

@@ -1,0 +1,55 @@
+"""Start the dashboard. Nothing here may import streamlit_folium: its files would then not be served."""
+
+import os
+import socket
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ermcore.errors import InputError
+
+DASHBOARD = Path(__file__).parents[2] / "dashboard"
+USUAL_PORTS = range(8501, 8601)
+
+
+def serve(*, host: str, port: int | None, browser: bool, city: str | None) -> None:
+    if city is not None:
+        from ermcore.city.folder import load_city
+
+        load_city(city)
+        os.environ["ERM_CITY"] = str(Path(city).resolve())
+    options = dict(_flattened(tomllib.loads(_config_file().read_text())))
+    options |= {"server_address": host, "server_port": _free_port(host, port), "server_headless": not browser}
+
+    from streamlit.web import bootstrap
+
+    bootstrap.load_config_options(options)
+    bootstrap.run(str(DASHBOARD / "app.py"), False, [], options)
+
+
+def _config_file() -> Path:
+    """A wheel has it beside the app; a checkout, at its top."""
+    inside = DASHBOARD / ".streamlit" / "config.toml"
+    return inside if inside.is_file() else DASHBOARD.parent / ".streamlit" / "config.toml"
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{name}_")
+        else:
+            yield prefix + name, value
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in [wanted] if wanted else USUAL_PORTS:
+        try:
+            socket.create_server((host, port), family=family).close()
+        except OSError as error:
+            reason = (error.strerror or str(error)).partition(" (")[0]
+        else:
+            return port
+    where = f"{host}, port {wanted}" if wanted else host
+    raise InputError(f"Cannot serve on {where}: {reason}. Give another --port or --host.")
