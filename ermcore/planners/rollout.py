@@ -3,7 +3,7 @@
 import numpy as np
 
 from ermcore.kernels import hot_kernel, kernel
-from ermcore.sim.dynamics import attend, dispatch_time, nearest_free
+from ermcore.sim.dynamics import attend, dispatch_time, nearest_free, with_delays
 from ermcore.sim.records import Record, World
 
 WORST_RESPONSE_S = 7200.0
@@ -18,7 +18,7 @@ def serve(world: World, units: np.ndarray, call: Record, outside_s: np.ndarray) 
     response = now - call.time + seconds
     if response > outside_s[call.cell]:
         return float(outside_s[call.cell])
-    attend(world, units[index], call, now + seconds + call.held_up_s)
+    attend(world, units[index], call, now + with_delays(call, seconds))
     return response
 
 

@@ -22,6 +22,7 @@ UNIT_CALL_PAIRS = 2_500_000
 MOST_TRIALS = 4_000
 CANDIDATE_STATIONS = 12
 _UNUSUAL = {"name", "start", "days", "failure", "surge", "shift", "blackout", "delay_s", "endurance_min"}
+_UNUSUAL |= {"endurance_spread_min", "travel_delay_share", "travel_spread_s"}
 
 
 def tuning_key(stage: Stage) -> str:
@@ -46,7 +47,8 @@ def tuned_stations(stage: Stage, starts: list[np.ndarray]) -> np.ndarray:
 def training_calls(stage: Stage, count: int) -> np.ndarray:
     """About `count` calls of ordinary days, sampled from the forecast of the training period's last weeks."""
     city, scenario = stage.city, stage.scenario
-    ordinary = set_stage(city, scenario.changed(surge=(), station=(), capacity=scenario.units))
+    steady = scenario.changed(travel_delay_share=0, travel_spread_s=0)
+    ordinary = set_stage(city, steady.changed(surge=(), station=(), capacity=scenario.units))
     end = clock.epoch(city.demand(scenario.demand).train_until, city.timezone)
     days = int(np.clip(count / max(stage.usual_rates.sum() * clock.DAY, 1e-9), 1, 1500))
     start = clock.epoch(city.demand(scenario.demand).train_until - timedelta(days), city.timezone)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from ermcore import clock, limits
 from ermcore.demand import load_forecast, sample_calls
@@ -13,6 +14,11 @@ from ermcore.sim.draws import Stream, generator, identities, uniform
 from ermcore.sim.records import CALL, NEVER
 from ermcore.sim.stage import Stage
 from ermcore.sim.timetable import surge_factors, swells
+
+DIFFICULTY_SHARES = (0.3, 0.6, 0.1)
+"""Of cases of difficulty 1, 2 and 3 (Tran, 2019). Time on scene is in proportion to the difficulty."""
+DIFFICULTY_SPREAD = 0.1
+"""The standard deviation of a case's time, in steps of difficulty."""
 
 
 class Arrivals(NamedTuple):
@@ -60,17 +66,29 @@ def describe(
     calls = np.zeros(len(times), CALL)
     calls["time"], calls["cell"], calls["handover_s"] = times, cells, 60 * scenario.handover_min
     calls["scene_s"], calls["hospital"], calls["endurance_s"] = 60 * scenario.scene_min, -1, NEVER
-    if scenario.scene_time != "fixed":
-        chance = draw(Stream.SCENE)
-        calls["scene_s"] *= -np.log1p(-chance) if scenario.scene_time == "exponential" else 0.5 + chance
+    calls["slowed_by"] = scenario.travel_delay_share
+    if scenario.scene_time == "exponential":
+        calls["scene_s"] *= -np.log1p(-draw(Stream.SCENE))
+    elif scenario.scene_time == "difficulty":
+        difficulty = 1 + np.searchsorted(np.cumsum(DIFFICULTY_SHARES[:-1]), draw(Stream.DIFFICULTY))
+        steps = difficulty + DIFFICULTY_SPREAD * _normal(draw(Stream.SCENE))
+        calls["scene_s"] *= steps / np.dot(DIFFICULTY_SHARES, (1, 2, 3))
     if scenario.transport_share:
         taken = draw(Stream.TRANSPORT) < scenario.transport_share
         calls["hospital"] = np.where(taken, stage.nearest_hospital[cells], -1)
     if scenario.travel_delay_s:
         calls["held_up_s"] = -scenario.travel_delay_s * np.log1p(-draw(Stream.HOLD_UP))
+    if scenario.travel_spread_s:
+        calls["held_up_s"] += scenario.travel_spread_s * _normal(draw(Stream.TRAVEL_SPREAD))
     if scenario.endurance_min:
-        calls["endurance_s"] = -60 * scenario.endurance_min * np.log1p(-draw(Stream.ENDURANCE))
+        minutes = scenario.endurance_min + scenario.endurance_spread_min * _normal(draw(Stream.ENDURANCE))
+        # The patient also waits through call handling and turnout, which the dynamics leave out.
+        calls["endurance_s"] = np.maximum(60 * minutes - stage.delay_s, 0)
     return calls
+
+
+def _normal(chance: np.ndarray) -> np.ndarray:
+    return ndtri(np.maximum(chance, 1e-16))
 
 
 def _sampled(stage: Stage, seed: int, first_day: date, midnights: np.ndarray, stream: Stream) -> Arrivals:

@@ -19,6 +19,8 @@ class Stream(IntEnum):
     ENDURANCE = 10
     FAILURES = 11
     PLANNER = 12
+    DIFFICULTY = 13
+    TRAVEL_SPREAD = 14
 
 
 def generator(seed: int, stream: Stream, *key: int) -> np.random.Generator:

@@ -78,6 +78,12 @@ def dispatch_time(units: np.ndarray, call: Record) -> float:
 
 
 @hot_kernel
+def with_delays(call: Record, seconds: float) -> float:
+    """How long the drive to a call turns out to take. Luck can shorten it, but not below nothing."""
+    return max(seconds + seconds * call.slowed_by + call.held_up_s, 0.0)
+
+
+@hot_kernel
 def attend(world: World, unit: Record, call: Record, arrival: float) -> None:
     """Keep a unit at the scene, take its patient to hospital if need be, and start it home."""
     place, done = call.cell, arrival + call.scene_s

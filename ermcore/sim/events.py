@@ -14,6 +14,7 @@ from ermcore.sim.dynamics import (
     nearest_free,
     rebalance,
     stand_down,
+    with_delays,
 )
 from ermcore.sim.records import (
     HANDOVER,
@@ -120,7 +121,7 @@ def _answer(world: World, units: np.ndarray, call: Record, log: Log, now: float)
         return -1
     index, seconds = nearest_free(world, units, now, call.cell)
     unit, trail = units[index], log.trails[index]
-    answer.unit, answer.dispatch_s, answer.travel_s = index, now, seconds + call.held_up_s
+    answer.unit, answer.dispatch_s, answer.travel_s = index, now, with_delays(call, seconds)
     arrival = now + answer.travel_s
 
     _close_trail(world, unit, index, log, now)

@@ -17,9 +17,17 @@ UNIT = record(free_at="f8", home_at="f8", behind_at="f8", ahead_at="f8", home="u
 it is on the link from place `behind`, left at `behind_at`, to place `ahead`, reached at `ahead_at`."""
 
 CALL = record(
-    time="f8", scene_s="f4", handover_s="f4", held_up_s="f4", endurance_s="f4", cell="u4", hospital="i4"
+    time="f8",
+    scene_s="f4",
+    handover_s="f4",
+    slowed_by="f4",
+    held_up_s="f4",
+    endurance_s="f4",
+    cell="u4",
+    hospital="i4",
 )
-"""`hospital` is a place, or -1 for no transport. `held_up_s` is a random delay on the way to the scene."""
+"""`hospital` is a place, or -1 for no transport. The drive to the scene takes longer by the share
+`slowed_by`, and by a random `held_up_s`. `endurance_s` is the wait plus travel that the patient can bear."""
 
 MOVE = record(unit="i4", to="u4", left="u4")
 """`to` and `left` are the places of stations."""

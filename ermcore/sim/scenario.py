@@ -58,6 +58,20 @@ class Scenario(Settings):
         title="Random hold-up (s)",
         description="The mean of an exponential delay on each response.",
     )
+    travel_delay_share: float = Field(
+        0,
+        ge=0,
+        le=10,
+        title="Hold-up, as a share of the drive",
+        description="0.2 makes each drive to a scene a fifth longer, and no other drive.",
+    )
+    travel_spread_s: float = Field(
+        0,
+        ge=0,
+        le=3600,
+        title="Spread of driving times (s)",
+        description="The standard deviation of a normal error on each drive to a scene.",
+    )
     free_on_way: bool = Field(
         True,
         title="Dispatch on the way",
@@ -75,7 +89,7 @@ class Scenario(Settings):
     scene_time: Literal["fixed", "exponential", "difficulty"] = Field(
         "fixed",
         title="Scene time is",
-        description="With `difficulty`, a case drawn evenly from 0 to 1 takes 0.5 to 1.5 times the mean.",
+        description="With `difficulty`, 30% of cases are easy, 60% take twice as long, and 10% three times.",
     )
     transport_share: float = Field(
         0, ge=0, le=1, title="Share taken to hospital", description="An assumption. They go to the nearest."
@@ -86,7 +100,14 @@ class Scenario(Settings):
         gt=0,
         le=10_000,
         title="Patients' endurance (min)",
-        description="The mean time that a patient can wait. A model, not a clinical prediction.",
+        description="The mean response that a patient can bear. A model, not a clinical prediction.",
+    )
+    endurance_spread_min: float = Field(
+        1,
+        ge=0,
+        le=10_000,
+        title="Spread of endurance (min)",
+        description="The standard deviation of patients' endurance, which is normal.",
     )
     growth: float = Field(
         1, ge=0, le=1000, title="Demand ×", description="1.1 is a tenth more calls everywhere."
