@@ -40,6 +40,12 @@ class PolicySettings(Settings):
     depots: int = setting(
         5, "Depots", "How many stations the `k-medoids` placement uses.", advanced=True, ge=1
     )
+    depots_by_demand: bool = setting(
+        False,
+        "Depots follow the calls",
+        "The `k-medoids` placement weighs each cell by its calls. Off: all alike, as in its source.",
+        advanced=True,
+    )
     forecast: ForecastName | None = setting(
         None,
         "Planner's forecast",
@@ -93,7 +99,7 @@ class PolicySettings(Settings):
         return notes
 
     def start(self, stage: Stage) -> np.ndarray:
-        return place_units(stage, self.placement, depots=self.depots)
+        return place_units(stage, self.placement, depots=self.depots, by_demand=self.depots_by_demand)
 
     def planner(self, stage: Stage, outlook: Outlook) -> Planner:
         raise NotImplementedError

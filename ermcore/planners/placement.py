@@ -15,7 +15,9 @@ Placement = Literal["auto", "staffed", "p-median", "tuned", "k-medoids", "even"]
 
 
 @lru_cache(maxsize=16)
-def place_units(stage: Stage, placement: Placement, *, depots: int = 5) -> np.ndarray:
+def place_units(
+    stage: Stage, placement: Placement, *, depots: int = 5, by_demand: bool = False
+) -> np.ndarray:
     """Each unit's station. Whatever the placement, a unit starts as near as it can to where `auto` has it,
     so that "unit 3 fails" means much the same under every policy."""
     scenario, is_open = stage.scenario, np.flatnonzero(stage.capacity)
@@ -32,7 +34,8 @@ def place_units(stage: Stage, placement: Placement, *, depots: int = 5) -> np.nd
         stations = np.resize(is_open, scenario.units)
     else:
         seconds = stage.station_seconds[is_open]
-        medoids = k_medoids(seconds, stage.usual_rates, min(depots, len(is_open)))
+        weights = stage.usual_rates if by_demand else np.ones(stage.city.cells)
+        medoids = k_medoids(seconds, weights, min(depots, len(is_open)))
         shares = np.bincount(seconds[medoids].argmin(axis=0), stage.usual_rates + 1e-15, len(medoids))
         stations = np.repeat(is_open[medoids], in_proportion(shares, scenario.units))
     return numbered_as_usual(stage, stations)
