@@ -35,6 +35,11 @@ def hot_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def vector_kernel(function: Function) -> Function:
+    """A loop over finite numbers that may add them up in any order, so that it can use SIMD."""
+    return _compile(function, _nrt=False, fastmath=True)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     folder = cache_folder() / "kernels" / _source_digest(Path(function.__code__.co_filename))
     config: Any = numba.config

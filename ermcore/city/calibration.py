@@ -12,6 +12,8 @@ from ermcore.city.travel import TravelModel
 
 CREDIBLE_RESPONSE_S = (30, 1800)
 LEAST_CALLS_A_CELL = 10
+STEADY_CALLS_A_CELL = 30
+"""Medians of fewer calls are noisy, and are left out of the fit where enough other cells remain."""
 LEAST_CELLS = 8
 CREDIBLE_FACTOR = (0.3, 3.0)
 
@@ -24,6 +26,8 @@ def calibrate(city: City) -> dict[str, Any]:
     training, held_out = _cell_medians(timed[seen]), _cell_medians(timed[~seen])
     if len(training) < LEAST_CELLS:
         return {}
+    steady = training[training["size"] >= STEADY_CALLS_A_CELL]
+    training = steady if len(steady) >= 3 * LEAST_CELLS else training
 
     def held_out_error(predicted: np.ndarray) -> float | None:
         errors = np.abs(predicted[held_out.index] - held_out["median"])

@@ -44,3 +44,8 @@ def cover_gained(stage: Stage, view: View, rates: np.ndarray, unit: int, station
         f"{helped.sum() * clock.HOUR:.2g} calls an hour are expected around {name}, "
         f"and the drive to them falls from {was} to {will_be}."
     )
+
+
+def mean_drive_s(stage: Stage, rates: np.ndarray, stations: np.ndarray) -> float:
+    """To the next call, from the nearest of these stations."""
+    return float(stage.station_seconds[stations].min(axis=0) @ rates / max(rates.sum(), 1e-30))

@@ -1,7 +1,7 @@
 """Every policy, by name. A new one takes a line here."""
 
 from ermcore.errors import InputError
-from ermcore.planners import hierarchical, mmcts, queue, static
+from ermcore.planners import compliance, dmexclp, hierarchical, mmcts, moveup, queue, static
 from ermcore.planners.base import PolicySettings
 
 POLICIES: dict[str, type[PolicySettings]] = {
@@ -11,6 +11,9 @@ POLICIES: dict[str, type[PolicySettings]] = {
         queue.Queue,
         mmcts.Mmcts,
         hierarchical.Hierarchical,
+        dmexclp.Dmexclp,
+        compliance.Compliance,
+        moveup.Moveup,
     )
 }
 

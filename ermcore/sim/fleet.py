@@ -121,7 +121,7 @@ class Fleet:
                 MoveMade(now, move.unit, left - cells, move.station, move.reason, gain, was_waiting)
             )
         recent = tuple(past for past in self._moved if past[0] > now - clock.DAY)
-        self._moved = recent + tuple((now, move.unit) for move in moves if waiting[move.unit])
+        self._moved = recent + tuple((now, move.unit) for move in moves)
         return len(moves)
 
     def pause(self, now: float) -> float:

@@ -36,7 +36,7 @@ class View:
     transport_chance: np.ndarray
     history: History | None
     moved: tuple[tuple[float, int], ...] = ()
-    """The time and unit of each move of the last day that took a unit from its station."""
+    """The time and unit of each move of the last day."""
     last_heard: "View | None" = None
     """In a blackout, the last view that everyone shared."""
 

@@ -1,0 +1,57 @@
+"""Dynamic maximum expected cover (Jagtenberg, Bhulai and van der Mei, 2015).
+
+A unit that has just come free goes to the station w that maximises Σ rate(c) · (1 − q) · q^k(c), over the
+cells c within the threshold of w. q is the chance that a unit is busy, and k(c) counts the other free units
+whose stations cover c. No other unit moves.
+"""
+
+import numpy as np
+
+from ermcore.planners.base import PolicySettings, setting
+from ermcore.planners.moves import cover_gained, mean_drive_s, open_stations
+from ermcore.sim.outlook import Outlook
+from ermcore.sim.policy import Decision, Move, Planner, Wake
+from ermcore.sim.stage import Stage
+from ermcore.sim.view import View
+
+HORIZON_S = 3600.0
+
+
+class Dmexclp(PolicySettings):
+    name = "dmexclp"
+    title = "DMEXCLP"
+    summary = "A unit that has just come free goes where it adds the most expected cover. No other moves."
+
+    threshold_min: float = setting(4, "Covered within (min)", "Minutes of driving.", gt=0, le=120)
+    busy_chance: float = setting(
+        0.3, "Chance that a unit is busy", "Higher values favour double cover.", ge=0, lt=1
+    )
+
+    def planner(self, stage: Stage, outlook: Outlook) -> Planner:
+        return _MostCover(self, stage, outlook)
+
+
+class _MostCover:
+    wake = Wake(on_release=True)
+
+    def __init__(self, settings: Dmexclp, stage: Stage, outlook: Outlook) -> None:
+        self._settings, self._stage, self._outlook = settings, stage, outlook
+        self._covers = (stage.station_seconds <= 60 * settings.threshold_min).astype(float)
+
+    def decide(self, view: View) -> Decision:
+        """It places every unit that is on its way back, when it is asked at any moment but a release."""
+        stage, busy = self._stage, self._settings.busy_chance
+        on_the_road = view.free[view.units["home_at"][view.free] > view.now]
+        just_freed = view.free[view.free == view.unit]
+        rates = self._outlook.rates(view, HORIZON_S)
+        stations, room, moves = view.homes - stage.city.cells, open_stations(stage, view), []
+        for unit in (just_freed if view.event == "release" else on_the_road).tolist():
+            home, others = stations[unit], stations[view.free[view.free != unit]]
+            added = self._covers @ (rates * (1 - busy) * busy ** self._covers[others].sum(axis=0))
+            best = int(np.where(room > 0, added, -1).argmax())
+            if room[best] > 0 and added[best] > added[home]:
+                before, after = (mean_drive_s(stage, rates, np.append(others, own)) for own in (home, best))
+                reason = f"{cover_gained(stage, view, rates, unit, best)} The unit is free, and adds most cover there."
+                moves.append(Move(unit, best, reason, before - after))
+                stations[unit], room[best], room[home] = best, room[best] - 1, room[home] + 1
+        return Decision(moves)
