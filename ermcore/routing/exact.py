@@ -1,0 +1,79 @@
+"""The true optimum: Dijkstra's search on the graph whose nodes are edges and whose arcs are pairs of them.
+
+A turn's cost depends on the edge before, which a search over junctions cannot know. The search runs back from
+the goal, so one of them serves every vehicle.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from ermcore.routing.maze import Maze, are_turns
+from ermcore.routing.network import Network
+
+USUAL_DETOUR = 5
+"""Few routes cost more than this many times a straight line on quick roads, so the search first stops there."""
+
+
+@dataclass(frozen=True, eq=False)
+class WaysTo:
+    """The best ways to one goal."""
+
+    maze: Maze
+    goal: int
+    cost_by: np.ndarray
+    """For each edge, the least cost of a way that starts with it."""
+    next_edge: np.ndarray
+
+    def cost_from(self, node: int) -> float:
+        """Infinite if there is no way."""
+        return 0.0 if node == self.goal else float(self._choices(node).min(initial=np.inf))
+
+    def path_from(self, node: int) -> np.ndarray:
+        path = []
+        edge = -1 if node == self.goal else self.maze.starts[node] + self._choices(node).argmin()
+        while edge >= 0:
+            path.append(edge)
+            edge = self.next_edge[edge]
+        return np.array(path, np.int32)
+
+    def _choices(self, node: int) -> np.ndarray:
+        return self.cost_by[self.maze.starts[node] : self.maze.starts[node + 1]]
+
+
+def ways_to(network: Network, maze: Maze, goal: int, *, limit: float = np.inf) -> WaysTo:
+    """Ways that cost more than `limit` are left out."""
+    starts, onto, came_by, turning = _edge_pairs(network)
+    arcs = csr_array((maze.cost[onto] + maze.turn_cost * turning, came_by, starts), (len(maze.cost),) * 2)
+    last_edges = np.flatnonzero(maze.head == goal)
+    after, next_edge, _ = dijkstra(
+        arcs, indices=last_edges, min_only=True, return_predecessors=True, limit=limit
+    )
+    cost_by = maze.cost + after
+    return WaysTo(maze, goal, np.where(cost_by <= limit, cost_by, np.inf), next_edge)
+
+
+def best_path(network: Network, maze: Maze, origin: int, goal: int) -> np.ndarray | None:
+    """None if the goal cannot be reached."""
+    straight = maze.cost_a_metre * float(np.hypot(*(maze.xy[goal] - maze.xy[origin])))
+    for limit in (USUAL_DETOUR * (straight + maze.turn_cost), np.inf):
+        ways = ways_to(network, maze, goal, limit=limit)
+        if np.isfinite(ways.cost_from(origin)):
+            return ways.path_from(origin)
+    return None
+
+
+@lru_cache(maxsize=2)
+def _edge_pairs(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Every edge with each edge that leads onto it, as a sparse matrix's rows, and whether that is a turn."""
+    edges, shape = np.arange(len(network.tail)), (len(network.tail), len(network.nodes))
+    leaves, enters = (
+        csr_array((np.ones(len(edges)), (edges, end)), shape) for end in (network.tail, network.head)
+    )
+    pairs = leaves @ enters.T
+    onto, (leaving, arriving) = edges.repeat(np.diff(pairs.indptr)), network.headings
+    turning = are_turns(arriving[pairs.indices], leaving[onto])
+    return pairs.indptr.astype(np.int32), onto, pairs.indices.astype(np.int32), turning
