@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from rich.console import Console
 from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bars
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 from ermcore.progress import Progress
@@ -35,7 +35,7 @@ def print_facts(facts: Mapping[str, object], notes: Iterable[str] = ()) -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    table = Table(*map(Text, header), box=None, pad_edge=False)  # type: ignore[arg-type]
+    table = Table(*(Column(Text(title)) for title in header), box=None, pad_edge=False)
     for row in rows:
         table.add_row(*(Text(str(value)) for value in row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)
