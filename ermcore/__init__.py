@@ -24,6 +24,7 @@ _HOMES = {
     "sim.scenario_file": ["load_scenario", "save_scenario"],
     "sim.what_ifs": ["Blackout", "Failure", "Shift", "StationChange", "Surge"],
     "study.build": ["build_city"],
+    "study.comparison": ["Comparison", "compare"],
     "study.runs": ["simulate", "start_simulation"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}

@@ -5,17 +5,21 @@ from typing import Annotated
 
 import typer
 
-from ermcore.cli import city, forecast, inspect, policies, simulate, travel
+from ermcore.cli import city, compare, forecast, inspect, policies, reproduce, simulate, travel, what_if
 from ermcore.cli.output import fail
 from ermcore.errors import ErmError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(simulate.simulate)
+app.command()(compare.compare)
+app.command()(what_if.what_if)
+app.command()(what_if.fragility)
 app.command()(forecast.forecast)
 app.command()(policies.policies)
 app.command()(travel.travel)
 app.command()(inspect.inspect)
 app.add_typer(city.app, name="city")
+app.add_typer(reproduce.app, name="reproduce")
 
 
 @app.callback(invoke_without_command=True)

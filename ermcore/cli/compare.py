@@ -1,0 +1,131 @@
+"""erm compare"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from ermcore.cli import options
+from ermcore.cli.output import print_facts, print_json, print_table, progress_bar
+from ermcore.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ermcore.study.comparison import Comparison
+
+Workers = Annotated[
+    int | None, Option(min=1, max=256, help="Processes on this machine. Default: one a core.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster there. Needs the `cluster` extra.")
+]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Write the tables and a report here.")]
+
+
+def compare(
+    policy: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME[:key=value,...]",
+            help="Repeatable; the first is the reference. Default: the best static fleet, then every policy.",
+        ),
+    ] = None,
+    scenario: Annotated[
+        list[str] | None,
+        Option(metavar="NAME|FILE.toml", help="Repeatable. Default: the city's main scenario."),
+    ] = None,
+    replay: options.ReplayFile = None,
+    start: options.Start = None,
+    days: Annotated[int | None, Option(help="Default: the scenario's own days or events, else 7.")] = None,
+    seed: options.Seed = 0,
+    replications: Annotated[
+        int | None,
+        Option(help="Run the days again with the next seeds. Default: 1, or 7 of one sampled day."),
+    ] = None,
+    warm_up: Annotated[
+        float, Option(metavar="HOURS", help="Simulated before each run, and not counted.")
+    ] = 3,
+    block_days: Annotated[int, Option(help="The days in one independent run.")] = 1,
+    target: Annotated[
+        float, Option(metavar="MINUTES", help="Report the share of calls reached in this.")
+    ] = 8,
+    areas: Annotated[bool, Option("--areas", help="Add tables by district and by income.")] = False,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    city: options.CityFolder = None,
+    timezone: options.Timezone = None,
+    crs: options.Crs = None,
+    day_first: options.DayFirst = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    swap_coordinates: options.Swap = False,
+    column: options.Columns = None,
+    where: options.Where = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run policies and scenarios on the same calls, and say which is better and by how much."""
+    import ermcore
+    from ermcore.study.runs import load_replay
+
+    check_out(out)
+    place = ermcore.load_city(city)
+    if areas and place.areas is None:
+        raise InputError(f"{place.name} has no areas. Build it again with `erm city build --areas FILE`.")
+    scenarios = [ermcore.load_scenario(place, name) for name in scenario or []] or [
+        ermcore.load_scenario(place)
+    ]
+    flags = {"crs": crs, "day_first": day_first, "encoding": encoding, "swap_coordinates": swap_coordinates}
+    reading = options.read_options(column, where, timezone=timezone, sheet=sheet, **flags)
+    with progress_bar() as progress:
+        result = ermcore.compare(
+            place,
+            policy or None,
+            scenario=scenarios,
+            replay=load_replay(place, options.replay_source(replay), scenarios[0].demand, reading),
+            start=start,
+            days=days,
+            seed=seed,
+            replications=replications,
+            warm_up_hours=warm_up,
+            block_days=block_days,
+            target_min=target,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    divisions, files = result.divisions if areas else [], result.save(out) if out else []
+    if as_json:
+        by_area = {division: records(result.by_area(division)) for division in divisions}
+        print_json(result.summary() | ({"areas": by_area} if areas else {}))
+    else:
+        _print(result, divisions)
+        print_facts({f"Saved in {out}:": ", ".join(files)} if out else {}, result.notes)
+
+
+def check_out(out: Path | None) -> None:
+    if out and out.exists() and not out.is_dir():
+        raise InputError(f"--out {out} is a file. Name a folder.")
+
+
+def records(table: "pd.DataFrame") -> list[dict]:
+    """With None for NaN, which JSON lacks."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def print_frame(table: "pd.DataFrame") -> None:
+    print_table(list(table.columns), table.itertuples(index=False))
+    print()
+
+
+def _print(result: "Comparison", divisions: list[str]) -> None:
+    from ermcore.study.comparison import tables, wording
+
+    print(wording.setting(result.design), end="\n\n")
+    for table in (tables.headline, tables.response_times, tables.standards, tables.effort):
+        print_frame(table(result))
+    for division in divisions:
+        print(f"By {division}")
+        print_frame(tables.areas(result, division))
+    print(*(row["verdict"] for row in result.rows if row["verdict"]), wording.FLOOR, sep="\n")

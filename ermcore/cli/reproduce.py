@@ -1,0 +1,5 @@
+"""erm reproduce: the papers' experiments, a command each."""
+
+import typer
+
+app = typer.Typer(help="Run one of the papers' experiments.", no_args_is_help=True, rich_markup_mode=None)

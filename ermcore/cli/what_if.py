@@ -1,0 +1,97 @@
+"""erm what-if and erm fragility"""
+
+from dataclasses import asdict
+from typing import Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from ermcore.cli import options
+from ermcore.cli.compare import Scheduler, Workers, print_frame, records
+from ermcore.cli.output import print_facts, print_json, progress_bar
+
+
+def what_if(
+    scenario: Annotated[str, Argument(metavar="FILE.toml", help="The what-if.")],
+    policy: options.Policy = "static",
+    base: Annotated[
+        str | None, Option(metavar="NAME|FILE.toml", help="Default: the preset that it differs from least.")
+    ] = None,
+    replay: options.ReplayFile = None,
+    start: options.Start = None,
+    repeats: Annotated[int, Option(help="Each is on the days that follow the last.")] = 28,
+    seed: options.Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    city: options.CityFolder = None,
+    as_json: options.Json = False,
+) -> None:
+    """Repeat a scenario over many days, and give its effect with and without rebalancing."""
+    from ermcore import load_city
+    from ermcore.study.comparison.wording import setting
+    from ermcore.study.what_if import repeat_what_if
+
+    run: dict[str, Any] = {"start": start, "seed": seed, "workers": workers, "scheduler": scheduler}
+    real = options.replay_source(replay)
+    with progress_bar() as progress:
+        result = repeat_what_if(
+            load_city(city),
+            scenario,
+            policy,
+            base=base,
+            replay=real,
+            repeats=repeats,
+            progress=progress,
+            **run,
+        )
+    if as_json:
+        effects = [
+            asdict(effect)
+            | {"overall": effect.overall._asdict(), "during": effect.during and effect.during._asdict()}
+            for effect in result.effects
+        ]
+        print_json({"effects": effects, "repeats": result.repeats} | result.comparison.summary())
+        return
+    print(setting(result.comparison.design), end="\n\n")
+    print_frame(result.table())
+    print(*(effect.sentence for effect in result.effects), sep="\n")
+    print_facts({}, result.comparison.notes)
+
+
+def fragility(
+    of: Annotated[Literal["units", "stations", "both"], Option(help="What to lose, one at a time.")] = "both",
+    policy: options.Policy = "static",
+    scenario: options.ScenarioSource = None,
+    replay: options.ReplayFile = None,
+    start: options.Start = None,
+    days: Annotated[int, Option(help="Fewer, if the real calls run out.")] = 56,
+    seed: options.Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    city: options.CityFolder = None,
+    as_json: options.Json = False,
+) -> None:
+    """What losing each unit, and each station, adds to the mean response."""
+    from ermcore import load_city
+    from ermcore.study import what_if as study
+
+    with progress_bar() as progress:
+        result = study.fragility(
+            load_city(city),
+            scenario,
+            policy,
+            of=of,
+            replay=options.replay_source(replay),
+            start=start,
+            days=days,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    if as_json:
+        print_json(
+            {"losses": records(result.table), "base_mean_s": result.base_mean_s, "notes": result.notes}
+        )
+    else:
+        print_frame(result.text())
+        print_facts({}, result.notes)

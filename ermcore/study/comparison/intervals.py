@@ -1,0 +1,51 @@
+"""Paired 95% intervals over independent days or replications. Single calls are never the sample."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+CONFIDENCE = 0.95
+
+
+class Interval(NamedTuple):
+    """`low` and `high` are None with fewer than two samples, and `value` too with nothing to count."""
+
+    value: float | None
+    low: float | None
+    high: float | None
+
+    @property
+    def clear(self) -> bool:
+        """Whether it leaves out zero."""
+        return self.low is not None and self.high is not None and (self.low > 0 or self.high < 0)
+
+
+class Ratio(NamedTuple):
+    """A mean as sums, such as each day's seconds of response and its calls: [sample] or [sample, group]."""
+
+    amounts: np.ndarray
+    counts: np.ndarray
+
+
+def paired_differences(ours: Ratio, theirs: Ratio) -> tuple[np.ndarray, np.ndarray]:
+    """The difference of two pooled means, and its 95% margin, for each group. NaN where there is none.
+
+    Days differ in their numbers of calls, so each mean is a ratio of sums, R = Σy / Σn. To first order its
+    error is the sum of (y − R·n) / Σn over the samples, and Student's t is applied to the paired differences
+    of those terms. Only samples with a call in the group count toward its degrees of freedom.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        means, errors = [], []
+        for amounts, counts in (ours, theirs):
+            means.append(amounts.sum(axis=0) / counts.sum(axis=0))
+            errors.append((amounts - means[-1] * counts) / counts.sum(axis=0))
+        samples = ((ours.counts > 0) | (theirs.counts > 0)).sum(axis=0)
+        variance = ((errors[0] - errors[1]) ** 2).sum(axis=0) * samples / (samples - 1)
+        margin = stdtrit(samples - 1, (1 + CONFIDENCE) / 2) * np.sqrt(variance)
+    return means[0] - means[1], np.where(samples > 1, margin, np.nan)
+
+
+def paired_interval(ours: Ratio, theirs: Ratio) -> Interval:
+    value, margin = map(float, paired_differences(ours, theirs))
+    return Interval(*(None if np.isnan(end) else end for end in (value, value - margin, value + margin)))

@@ -1,0 +1,48 @@
+"""Finished runs on disk, by the program that ran them and the content of their inputs."""
+
+import contextlib
+import io
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+from ermcore.errors import StorageError
+from ermcore.files import cache_folder, write_atomically
+from ermcore.study.comparison.tally import Tally
+from ermcore.study.comparison.tasks import Task, program_digest
+
+LARGEST_BYTES = 1_000_000_000
+
+
+def recall(task: Task) -> Tally | None:
+    """A damaged file counts as none."""
+    with (
+        contextlib.suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile),
+        np.load(io.BytesIO(_path(task).read_bytes()), allow_pickle=False) as saved,
+    ):
+        return Tally(*(saved[part] for part in Tally._fields))
+    return None
+
+
+def keep(task: Task, tally: Tally) -> None:
+    """A full or read-only disk costs only the chance to resume."""
+    if task.policy.repeatable:
+        buffer = io.BytesIO()
+        np.savez(buffer, allow_pickle=False, **tally._asdict())
+        with contextlib.suppress(StorageError):
+            write_atomically(_path(task), buffer.getvalue())
+
+
+def prune(largest_bytes: int = LARGEST_BYTES) -> None:
+    """Drop the oldest runs beyond the store's size."""
+    with contextlib.suppress(OSError):
+        files = [(path.stat(), path) for path in (cache_folder() / "runs").glob("*.npz")]
+        for status, path in sorted(files, key=lambda file: -file[0].st_mtime):
+            largest_bytes -= status.st_size
+            if largest_bytes < 0:
+                path.unlink(missing_ok=True)
+
+
+def _path(task: Task) -> Path:
+    return cache_folder() / "runs" / f"{program_digest()}-{task.key}.npz"

@@ -1,0 +1,53 @@
+"""What a worker process does, and a pool of them on this machine."""
+
+import os
+import pickle
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+from ermcore.city.city import City
+from ermcore.planners.threads import use_threads
+from ermcore.study.comparison.tally import Tally
+from ermcore.study.comparison.tasks import Task, program_digest
+
+held_cities: dict[str, City] = {}
+"""In a worker, by the name of the job: a city is sent once, and not with every task."""
+
+
+def work(job: str, task: Task) -> tuple[Tally, str]:
+    """Also says which program ran it."""
+    with use_threads(1):
+        return task.run(held_cities[job]), program_digest()
+
+
+@contextmanager
+def local_workers(job: str, city: City, count: int) -> Iterator[Executor]:
+    """A pool of the job's own, so that cancelling can end its runs at once without touching another's."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    # As bytes, or starting each worker would wait for the one before to import all that a city needs.
+    settings = (job, pickle.dumps(city), os.getpid())
+    pool = ProcessPoolExecutor(count, initializer=_settle, initargs=settings, env=one_thread)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _settle(job: str, city: bytes, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, by ending the pool
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    held_cities[job] = pickle.loads(city)
+    program_digest()
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot end its workers."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
