@@ -18,6 +18,7 @@ _HOMES = {
     "city.city": ["City"],
     "city.folder": ["figures_only", "load_city", "save_city"],
     "city.trips": ["travel"],
+    "routing.routes": ["route"],
     "sim.run": ["Run"],
     "sim.run_folder": ["load_run", "save_run"],
     "sim.scenario": ["Scenario"],
@@ -25,6 +26,7 @@ _HOMES = {
     "sim.what_ifs": ["Blackout", "Failure", "Shift", "StationChange", "Surge"],
     "study.build": ["build_city"],
     "study.comparison": ["Comparison", "compare"],
+    "study.matrix_city": ["build_matrix_city"],
     "study.runs": ["simulate", "start_simulation"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option, Typer
 
-from ermcore.cli import options
+from ermcore.cli import allocation, options
 from ermcore.cli.output import print_facts, print_json, progress_bar
 from ermcore.errors import InputError
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ermcore.city.city import City
 
 app = Typer(help="Build, show or export a city.", no_args_is_help=True, rich_markup_mode=None)
+app.command()(allocation.from_matrix)
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="The city folder to write.")]
 FiguresOnly = Annotated[

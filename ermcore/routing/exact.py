@@ -15,7 +15,7 @@ from ermcore.routing.maze import Maze, are_turns
 from ermcore.routing.network import Network
 
 USUAL_DETOUR = 5
-"""Few routes cost more than this many times a straight line on quick roads, so the search first stops there."""
+"""Few routes cost more than this many times a straight line on quick roads, so a first try stops there."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,7 @@ SEARCHES = {"ants": ants.search, "firefly": firefly.search}
 FAR_FROM_A_ROAD_M = 500
 LINKS_NOTE = (
     "This city holds no streets, so routes run on links between its cells, stations and hospitals. "
-    "A turn is a change of heading between links, and times run longer than on the streets."
+    "A turn is a change of heading between links, and times are rough."
 )
 
 

@@ -38,7 +38,7 @@ def walk(
     most_steps: int,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """The edges of a way that visits no junction twice; none if the steps run out. Dead ends are backed out of."""
+    """The edges of a way that backs out of dead ends and repeats no junction; none if the steps run out."""
     scratch.number[0] += 1
     greed = LEAST_GREED + (MOST_GREED - LEAST_GREED) * rng.random()
     node, length = origin, 0

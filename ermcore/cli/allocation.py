@@ -1,0 +1,89 @@
+"""erm city from-matrix, and erm reproduce k-medoids"""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from ermcore.cli import options
+from ermcore.cli.output import print_facts, print_json, print_table, progress_bar
+
+DistanceFile = Annotated[
+    Path, Option("--distances", metavar="FILE", help="A square matrix, or one triangle. Blank or 0: no road.")
+]
+RATES_HELP = "A row for each node, with a column such as calls_per_hour."
+REPORT_SLOPE = 0.096
+
+
+def from_matrix(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The city folder to write.")],
+    distances: DistanceFile,
+    rates: Annotated[Path, Option(metavar="FILE", help=RATES_HELP)],
+    speed_mph: Annotated[float, Option(help="On every road.")] = 30,
+    distance_unit: Annotated[Literal["miles", "km"], Option(help="Of the matrix.")] = "miles",
+    name: Annotated[str | None, Option(help="Default: the folder's.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Make a city folder from a matrix of distances, and a rate of calls at each node."""
+    from ermcore.city.folder import check_can_save, save_city
+    from ermcore.cli.city import print_city
+    from ermcore.study.matrix_city import build_matrix_city
+
+    check_can_save(folder)
+    name = name or folder.resolve().name.replace("_", " ").title()
+    city = build_matrix_city(distances, rates, name=name, speed_mph=speed_mph, distance_unit=distance_unit)
+    save_city(city, folder)
+    print_city(city, as_json)
+
+
+def k_medoids(
+    distances: DistanceFile,
+    rates: Annotated[Path | None, Option(metavar="FILE", help=f"{RATES_HELP} Default: the report's.")] = None,
+    days: Annotated[int, Option(help="For each strategy.")] = 1000,
+    ambulances: Annotated[int, Option(help="In the whole fleet.")] = 100,
+    seed: options.Seed = 0,
+    as_json: options.Json = False,
+) -> None:
+    """The k-medoids report's study: deaths and waits with ambulances spread evenly, or at 1 to 5 depots."""
+    from ermcore.study.reproduce.k_medoids import reproduce_k_medoids
+
+    with progress_bar() as progress:
+        study = reproduce_k_medoids(
+            distances, rates=rates, days=days, ambulances=ambulances, seed=seed, progress=progress
+        )
+    if as_json:
+        print_json(study)
+        return
+    strategies = study["strategies"]
+    print(f"{ambulances} ambulances, {days:,} sampled days for each strategy. Nodes count from 0.\n")
+    print_table(["Strategy", "Cost (miles)", "Depots (ambulances)"], map(_placement, strategies))
+    for title, figure, form in (("Deaths", "deaths", ".2%"), ("Wait (min)", "wait_min", ".3f")):
+        beside = ["Report", "From last depot"] if strategies[0]["report"] else []
+        print()
+        print_table(
+            [title, "Mean [95% interval]", "95% of days", *beside],
+            (_figures(strategy, figure, form) for strategy in strategies),
+        )
+    relation = "none, since one of them never varies"
+    if study["correlation"] is not None:
+        relation = f"correlation {study['correlation']:.2f}, slope {study['slope']:.4f} a minute"
+        relation += f" (report: {REPORT_SLOPE})" if strategies[0]["report"] else ""
+    print()
+    print_facts({"Deaths against waits, by day:": relation}, study["notes"])
+
+
+def _placement(strategy: dict[str, Any]) -> list[str]:
+    depots = [
+        f"{node} ({count})" for node, count in zip(strategy["depots"], strategy["ambulances"], strict=True)
+    ]
+    shown = f"{len(depots)} nodes" if strategy["strategy"] == "even" else ", ".join(depots)
+    return [strategy["strategy"], f"{strategy['cost_miles']:.2f}", shown]
+
+
+def _figures(strategy: dict[str, Any], figure: str, form: str) -> list[str]:
+    mean, low, high, day_low, day_high = (format(value, form) for value in strategy[figure].values())
+    row = [strategy["strategy"], f"{mean} [{low}, {high}]", f"{day_low} to {day_high}"]
+    if strategy["report"]:
+        row.append("{} [{}, {}]".format(*(format(value, form) for value in strategy["report"][figure])))
+        row.append(format(strategy["from_last_depot"][figure], form))
+    return row

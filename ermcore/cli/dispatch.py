@@ -1,0 +1,110 @@
+"""erm dispatch"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Option
+
+from ermcore.cli import options, route
+from ermcore.cli.output import print_facts, print_json, progress_bar
+from ermcore.errors import InputError
+
+if TYPE_CHECKING:
+    from ermcore.city.city import City
+    from ermcore.study.dispatching import Dispatch
+
+
+def dispatch(
+    at: Annotated[
+        list[str] | None, Option(metavar="LAT,LON", help="An emergency. Repeat it for several, in order.")
+    ] = None,
+    service: Annotated[
+        Literal["fire", "police", "ambulance"], Option("--type", help="Of the emergencies given by --at.")
+    ] = "ambulance",
+    level: Annotated[int, Option(min=1, help="The capacity that each of them needs.")] = 1,
+    random: Annotated[int | None, Option(min=1, metavar="N", help="Draw N emergencies instead.")] = None,
+    sites: Annotated[
+        Path | None, Option(metavar="FILE", help="Where --random draws them. Default: where calls are.")
+    ] = None,
+    fleet: Annotated[
+        Path | None, Option(metavar="FILE", help="name, type, capacity, lat, lon. Default: the city's.")
+    ] = None,
+    save_fleet: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the fleet as it then stands, to edit or go on from.")
+    ] = None,
+    method: route.Method = "exact",
+    minimise: route.Minimise = "time",
+    turn_cost: route.TurnCost = None,
+    close: route.Closed = None,
+    seed: Annotated[int, Option(help="The same seed gives the same emergencies and routes.")] = 0,
+    column: Annotated[
+        list[str] | None, Option(metavar="ROLE=NAME", help="Overrule a guess in --fleet, such as type=Kind.")
+    ] = None,
+    crs: options.Crs = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    swap_coordinates: options.Swap = False,
+    city: options.CityFolder = None,
+    as_json: options.Json = False,
+) -> None:
+    """Which fire, police or ambulance vehicles go to each emergency. They stay where they were last sent."""
+    from ermcore.city.folder import load_city
+    from ermcore.files import write_atomically
+    from ermcore.inputs.fleets import read_emergency_sites
+    from ermcore.routing.dispatch import Emergency
+    from ermcore.routing.settings import RouteSettings
+    from ermcore.spreadsheets import csv_text
+    from ermcore.study import dispatching
+
+    if (at and random) or not (at or random or save_fleet) or (sites and not random):
+        raise InputError("Give either --at LAT,LON, or --random N with any --sites.")
+    settings = RouteSettings.checked({"minimise": minimise, "turn_cost": turn_cost, "seed": seed}, "Route")
+    place = load_city(city)
+    if fleet:
+        flags = {"crs": crs, "encoding": encoding, "sheet": sheet, "swap_coordinates": swap_coordinates}
+        vehicles, notes = dispatching.load_fleet(fleet, options.read_options(column, None, **flags))
+    else:
+        vehicles, notes = dispatching.city_fleet(place), [dispatching.CITY_FLEET_NOTE]
+    if random:
+        table, warnings = read_emergency_sites(sites) if sites else (None, [])
+        emergencies = dispatching.random_emergencies(place, vehicles, random, seed=seed, sites=table)
+        notes += warnings
+    else:
+        emergencies = [
+            Emergency.checked({"type": service, "level": level, "lat": lat, "lon": lon}, "Emergency")
+            for lat, lon in (options.point(text, "--at") for text in at or ())
+        ]
+    with progress_bar() as progress:
+        closed = route.closures(close)
+        done = dispatching.dispatch(
+            place,
+            vehicles,
+            emergencies,
+            methods=[method],
+            settings=settings,
+            closed=closed,
+            progress=progress,
+        )
+    if save_fleet:
+        write_atomically(
+            save_fleet, csv_text(dispatching.fleet_table(done[-1].fleet_after if done else vehicles))
+        )
+    notes += dispatching.notes_of(done)
+    if as_json:
+        print_json({"dispatches": [each.summary() for each in done], "notes": notes})
+        return
+    for number, each in enumerate(done, 1):
+        _print(place, number, each)
+    print_facts({"Fleet saved": save_fleet} if save_fleet else {}, notes)
+
+
+def _print(city: "City", number: int, done: "Dispatch") -> None:
+    from ermcore.clock import minutes_and_seconds
+
+    emergency = done.emergency
+    where = emergency.name or f"{emergency.lat:.4f},{emergency.lon:.4f}"
+    print(f"{number}. {emergency.type.capitalize()}, level {emergency.level}, at {where}. {done.sentence}")
+    for response in done.responses:
+        figures = [minutes_and_seconds(response.seconds), city.distance(response.miles, decimals=2)]
+        figures += [f"turns: {found.turns}" for found in response.routes.values()]
+        print(f"   {response.vehicle.name} (capacity {response.vehicle.capacity}): {', '.join(figures)}")
