@@ -25,11 +25,11 @@ def restore() -> None:
 
 
 def recall(name: str, default: T, kind: Any = None) -> T:
-    """A kept value, of type `kind` (by default, that of `default`). One that cannot be read gives the default."""
+    """A kept value, of type `kind` or else that of `default`. One that cannot be read gives the default."""
     text = _kept().get(name)
     if text is None:
         return default
-    adapter = TypeAdapter(kind or (str if default is None else type(default)))
+    adapter: TypeAdapter[T] = TypeAdapter(kind or (str if default is None else type(default)))
     for read in (adapter.validate_python, adapter.validate_json):
         try:
             return read(text)

@@ -129,9 +129,14 @@ def forget(slot: str) -> None:
     job = find(slot)
     if job and job.owner == session.browser_id():
         job.cancel()
-        with _lock:
-            _jobs.pop(job.id, None)
+        discard(job)
     address.remember(f"{slot}_job", None)
+
+
+def discard(job: Job[Any]) -> None:
+    """Drop a job, so that `ensure` starts it again."""
+    with _lock:
+        _jobs.pop(job.id, None)
 
 
 def watch(job: Job[Any], meanwhile: Callable[[Any], None] | None = None) -> bool:
@@ -153,7 +158,7 @@ def show_stopped(job: Job[Any]) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if not job.error:
             st.caption("Cancelled.", width="content")
-        st.button("Try again", key=f"again/{job.id}", on_click=_jobs.pop, args=(job.id, None))
+        st.button("Try again", key=f"again/{job.id}", on_click=discard, args=(job,))
 
 
 def _poll(job: Job[Any], meanwhile: Callable[[Any], None] | None) -> None:

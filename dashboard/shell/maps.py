@@ -57,7 +57,9 @@ def show_map(
     """
     if city not in _grounds:
         _grounds[city] = to_json(ground(city)).encode()
-    base = folium.Map(tiles=None, zoom_snap=0.25, prefer_canvas=True, attribution_control=False)
+    base = folium.Map(
+        tiles=None, zoom_snap=0.1, prefer_canvas=True, attribution_control=False, zoom_animation=False
+    )
     files = [Path(leaflet.BASE_DIR) / name for name in ("leaflet.js", "leaflet.css")]
     files += [STATIC / "map.js", STATIC / "map.css", *assets]
     base.default_js = [(file.name, _served(file)) for file in files if file.suffix == ".js"]
@@ -121,8 +123,9 @@ class _Script(folium.MacroElement):
         super().__init__()
         self.code = code
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> str:
         """Nothing: folium would parse the code, users' text included, as a template."""
+        return ""
 
 
 def _literal(value: Any) -> str:

@@ -2,12 +2,28 @@
 
 import streamlit as st
 
-from dashboard.shell import forms, maps, session
+from dashboard.player.choices import choose_take
+from dashboard.player.screen import show_runs
+from dashboard.shell import address, maps, session
+from dashboard.what_if import changes
 
-city = session.current_city()
+ASKED = "simulate/asked"
+
+
+def ask_what_if(event: maps.Event) -> None:
+    st.session_state[ASKED] = event
+
+
+with st.container():
+    city = session.current_city()
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    forms.policy_picker()
-markers = [
-    {"lat": row.lat, "lon": row.lon, "tip": row.name, "shape": "square"} for row in city.stations.itertuples()
-]
-maps.show_map(city, "simulate", {"markers": markers, "clicks": True})
+    take = choose_take(city)
+    st.caption(
+        "Watch the fleet through a day. Click a unit, a station or a cell to learn more.",
+        text_alignment="right",
+    )
+if ASKED in st.session_state:
+    changes.hear(take, st.session_state.pop(ASKED))
+    address.remember("what_if_view", None)
+    st.switch_page("views/what_if.py")
+show_runs("simulate", {take.policy.title: take}, {"Best static": take.best_static()}, on_event=ask_what_if)

@@ -37,6 +37,18 @@ window.Erm = (() => {
     themeListeners.forEach((listener) => listener());
   }
 
+  // A frame does not inherit its page's typeface.
+  function borrowFont() {
+    for (const sheet of [...parent.document.styleSheets].filter(({ href }) => href?.startsWith(location.origin))) {
+      for (const { style } of [...sheet.cssRules].filter((rule) => rule.type === CSSRule.FONT_FACE_RULE)) {
+        if (!style.fontFamily.includes("Source Sans") || style.fontStyle === "italic") continue;
+        const file = new URL(style.getPropertyValue("src").match(/url\("(.+?)"\)/)[1], sheet.href);
+        document.fonts.add(new FontFace("Source Sans", `url("${file}")`, { weight: "200 900" }));
+      }
+    }
+    return document.fonts.load('1em "Source Sans"').catch(() => null);
+  }
+
   // streamlit-folium sets its fixed height again at every update, so its setter is replaced.
   function fillWindow() {
     const setHeight = Streamlit.setFrameHeight.bind(Streamlit);
@@ -115,7 +127,7 @@ window.Erm = (() => {
     followTheme();
     Streamlit.events.addEventListener(Streamlit.RENDER_EVENT, followTheme);
     if (options.fill) fillWindow();
-    const [ground] = await Promise.all([fetch(options.ground).then((reply) => reply.json()), stylesLoaded()]);
+    const [ground] = await Promise.all([fetch(options.ground).then((reply) => reply.json()), stylesLoaded(), borrowFont()]);
     followTheme();
     palette = {};
     const maps = [];

@@ -1,0 +1,1 @@
+"""The player that the Simulate and What if pages share. Its scripts are in static/."""

@@ -1,0 +1,55 @@
+"""What does it cost us if these units fail, this station closes, the stadium fills?"""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.player.choices import choose_take
+from dashboard.player.screen import show_runs
+from dashboard.shell import address, session
+from dashboard.shell.text import plain
+from dashboard.what_if import changes, editor
+from dashboard.what_if.library import show_library
+from dashboard.what_if.many_days import show_many_days
+from dashboard.what_if.weak_points import show_weak_points
+
+VIEWS = {"day": "Side by side", "many": "Over many days", "weak": "Weak points"}
+
+with st.container():
+    city = session.current_city()
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    planned = choose_take(city)
+    st.space("stretch")
+    editor.show_editor(planned, changes.what_if_of(planned))
+    what_if = changes.what_if_of(planned)
+    show_library(planned, what_if)
+with st.container():
+    with st.container(horizontal=True):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="changes"):
+            changes.show_changes(planned, what_if.scenario)
+        view = address.kept(
+            st.segmented_control,
+            "View",
+            "what_if_view",
+            "day",
+            options=VIEWS,
+            format_func=VIEWS.get,
+            required=True,
+            label_visibility="collapsed",
+        )
+    if refusal := st.session_state.pop(changes.REFUSAL, None):
+        st.toast(plain(refusal), duration="long")
+
+if view == "many":
+    show_many_days(planned, what_if)
+elif view == "weak":
+    show_weak_points(what_if)
+else:
+    fixed = {"As planned": planned.without_rebalancing(), "What if": what_if.without_rebalancing()}
+    show_runs(
+        "what_if",
+        {"As planned": planned, "What if": what_if},
+        fixed if planned.rebalances else {},
+        cue_s=st.session_state.get(changes.CUE),
+        on_event=partial(changes.hear, planned),
+    )

@@ -1,0 +1,95 @@
+"""The cost of losing each unit and each station: where the city is fragile."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dashboard.shell import address, jobs, maps
+from dashboard.shell.text import plain
+from ermcore.spreadsheets import csv_text
+from ermcore.study.playback import Take
+from ermcore.study.what_if import FRAGILITY_DAYS, Fragility, fragility
+
+DAYS = (7, 14, 28, FRAGILITY_DAYS)
+GRADES = {"ring": "grey", "circle": "amber", "square": "red"}
+"""The shape and colour of a loss that costs under a third of the worst, under two thirds, and more."""
+
+
+def show_weak_points(what_if: Take) -> None:
+    left, right = st.columns([6, 5], gap="medium")
+    with right:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            lost: Any = address.kept(
+                st.segmented_control,
+                "Lose each of the",
+                "weak_of",
+                "units",
+                options=["units", "stations"],
+                required=True,
+            )
+            days = address.kept(
+                st.segmented_control, "Days", "weak_days", FRAGILITY_DAYS, options=DAYS, required=True
+            )
+            rebalancing = what_if.rebalances and address.kept(
+                st.toggle,
+                "Rebalance",
+                "weak_rebalancing",
+                False,
+                help="Let the chosen policy make up for each loss. A tree search then takes minutes for each day.",
+            )
+        take = what_if if rebalancing else what_if.without_rebalancing()
+        job = jobs.ensure(
+            "weak_points",
+            (take, lost, days),
+            lambda job: fragility(
+                take.city,
+                take.scenario,
+                take.policy,
+                of=lost,
+                replay=take.real_calls,
+                start=take.start,
+                days=days,
+                seed=take.seed,
+                progress=job.progress,
+            ),
+        )
+        if jobs.watch(job):
+            _show_table(job.result)
+    with left:
+        maps.show_map(take.city, "weak_points", _layers(job.result) if job.done else None)
+
+
+def _show_table(result: Fragility) -> None:
+    worst = result.table.iloc[0]
+    if pd.notna(worst["cost_s"]):
+        where = f", at {worst['station']}," if worst["kind"] == "unit" else ""
+        sentence = f"Losing {worst['name']}{where} costs most: {worst['cost_s']:+.1f} s on the mean response."
+        st.markdown(f"**{plain(sentence)}**")
+    table = result.text()
+    table.insert(0, "Rank", range(1, len(table) + 1))
+    st.dataframe(
+        table if worst["kind"] == "unit" else table.drop(columns="Station"), hide_index=True, height=300
+    )
+    st.caption(plain(" ".join(result.notes)))
+    st.download_button(
+        "Download CSV", csv_text(result.table), "weak-points.csv", "text/csv", on_click="ignore"
+    )
+
+
+def _layers(result: Fragility) -> dict[str, Any]:
+    costs = result.table["cost_s"].fillna(0).to_numpy()
+    low, high = max(costs.max(), 0.3) * np.array([1 / 3, 2 / 3])
+    grades = [{"shape": shape, "colour": colour} for shape, colour in GRADES.items()]
+    markers = [
+        grades[int(np.digitize(cost, [low, high]))]
+        | {"lat": row.lat, "lon": row.lon, "label": str(rank), "tip": f"{row.name}: {cost:+.1f} s"}
+        for rank, (row, cost) in enumerate(zip(result.table.itertuples(), costs, strict=True), 1)
+    ]
+    labels = [f"under {low:.1f} s", f"{low:.1f} to {high:.1f} s", f"over {high:.1f} s"]
+    items = [grade | {"label": label} for grade, label in zip(grades, labels, strict=True)]
+    return {
+        "markers": markers[::-1],
+        "legend": {"title": "Cost of the loss, with its rank", "items": items[::-1]},
+    }

@@ -1,0 +1,171 @@
+"""Runs recorded ahead of a playhead, a step at a time, with snapshots from which a failure branches at once."""
+
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+from ermcore import clock
+from ermcore.city.city import City
+from ermcore.planners.base import PolicySettings
+from ermcore.planners.registry import POLICIES, parse_policy
+from ermcore.planners.static import Static
+from ermcore.progress import Progress, quiet
+from ermcore.sim.scenario import Scenario
+from ermcore.sim.simulation import Simulation
+from ermcore.study.playback_reel import Lines, reel
+from ermcore.study.runs import start_simulation
+
+STEP_S = 900.0
+LEAD_S = 2 * clock.HOUR
+"""The runs on screen get this far past the playhead before those that are only compared with them start."""
+SHOW_EVERY_S = 1.0
+MOST_KEPT = 12
+BEST_STATIC = "static:placement=tuned"
+
+
+@dataclass(frozen=True)
+class Take:
+    """All that a run depends on."""
+
+    city: City
+    policy: PolicySettings
+    scenario: Scenario
+    start: date
+    days: int = 1
+    seed: int = 0
+    real_calls: bool = False
+
+    @property
+    def rebalances(self) -> bool:
+        return not isinstance(self.policy, Static)
+
+    def begin(self) -> Simulation:
+        return start_simulation(
+            self.city,
+            self.policy,
+            scenario=self.scenario,
+            replay=self.real_calls,
+            start=self.start,
+            days=self.days,
+            seed=self.seed,
+        )
+
+    def best_static(self) -> "Take":
+        return replace(self, policy=parse_policy(BEST_STATIC))
+
+    def without_rebalancing(self) -> "Take":
+        """The same units, left at the stations where they start."""
+        return replace(self, policy=Static(placement=self.policy.placement, depots=self.policy.depots))
+
+
+class Recording:
+    """A run as far as it has got. Several threads may advance it, and a cancelled step loses nothing."""
+
+    def __init__(self, take: Take, snapshots: list[Simulation], lines: Lines) -> None:
+        self.take, self._snapshots, self._lines = take, snapshots, lines
+        self._simulation = snapshots[-1].branch()
+        self._lock = threading.Lock()
+
+    @property
+    def simulation(self) -> Simulation:
+        """To read, not to step."""
+        return self._simulation
+
+    def advance(self) -> None:
+        with self._lock:
+            simulation = self._simulation
+            try:
+                simulation.run_until(simulation.now + STEP_S)
+            except BaseException:
+                self._simulation = self._snapshots[-1].branch()
+                raise
+            if simulation.now - self._snapshots[-1].now >= STEP_S * self.take.days:
+                self._snapshots.append(simulation.branch())
+
+    def reel(self, *, drawn: bool = True) -> dict[str, Any]:
+        """The log so far, as plain data. Unless it is to be `drawn`, the trips' lines are left out."""
+        with self._lock:
+            run, finished = self._simulation.result(), self._simulation.finished
+        return reel(run, self._simulation.stage, finished, self._lines if drawn else None)
+
+    def branch_for(self, take: Take) -> "Recording | None":
+        """A head start for a take that is this one with more failures."""
+        own, wanted = self.take.scenario.failure, take.scenario.failure
+        added = wanted[len(own) :]
+        without = take.scenario.model_copy(update={"failure": own, "name": self.take.scenario.name})
+        if not added or wanted[: len(own)] != own or replace(take, scenario=without) != self.take:
+            return None
+        timezone = take.city.timezone
+        first = min(clock.epoch(failure.at, timezone) for failure in added) - clock.epoch(
+            take.start, timezone
+        )
+        before = [snapshot for snapshot in self._snapshots if snapshot.now <= first]
+        if not before or first >= self._simulation.end:
+            return None
+        return Recording(take, [snapshot.branch(*added) for snapshot in before], self._lines)
+
+
+_kept: OrderedDict[Take, Recording] = OrderedDict()
+_kept_lock = threading.Lock()
+
+
+def recording_of(take: Take) -> Recording:
+    """A recent recording, or a branch of one, or else a new one."""
+    with _kept_lock:
+        recent = dict(_kept)
+    found = recent.get(take)
+    if found is None:
+        branches = filter(None, (recording.branch_for(take) for recording in recent.values()))
+        found = max(branches, key=lambda branch: branch.simulation.now, default=None)
+    if found is None:
+        simulation = take.begin()
+        found = Recording(take, [simulation], Lines(simulation.stage))
+    with _kept_lock:
+        found = _kept.setdefault(take, found)
+        _kept.move_to_end(take)
+        while len(_kept) > MOST_KEPT:
+            _kept.popitem(last=False)
+    return found
+
+
+def record(
+    shown: Sequence[Take], compared: Sequence[Take] = (), *, playhead_s: float = 0, progress: Progress = quiet
+) -> Iterator[tuple[list[Recording], list[Recording]]]:
+    """Advance some runs together, and yield them whenever there is more worth showing, and at the end."""
+    progress("Getting ready. A policy's first use compiles it, which takes a while", 0)
+    recordings = [recording_of(take) for take in shown]
+    others: list[Recording] = []
+    shown_at, reached = time.monotonic(), False
+    while True:
+        behind = min(recordings, key=lambda recording: recording.simulation.now)
+        now, end = behind.simulation.now, behind.simulation.end
+        arrived = not reached and now > playhead_s
+        if now < end and (arrived or (now > 0 and time.monotonic() - shown_at > SHOW_EVERY_S)):
+            yield recordings, others
+            shown_at, reached = time.monotonic(), reached or arrived
+        if len(others) < len(compared) and now >= min(playhead_s + LEAD_S, end):
+            yield recordings, others
+            progress("Running the fixed fleet to compare with", now / end)
+            others = [_finished(take) for take in compared]
+        if now >= end:
+            yield recordings, others
+            return
+        behind.advance()
+        progress("Planning ahead", now / end)
+
+
+def warm_up(city: City) -> None:
+    """Compile or load every policy's kernels, so that choosing one later costs no wait."""
+    for policy in POLICIES.values():
+        start_simulation(city, policy()).run_until(LEAD_S).result()
+
+
+def _finished(take: Take) -> Recording:
+    recording = recording_of(take)
+    while not recording.simulation.finished:
+        recording.advance()
+    return recording
