@@ -70,13 +70,13 @@ def tabulate(
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Before the end, a leg that a unit is bound to, such as its scene time, may reach beyond `until`."""
     return (
-        _calls(stage, fleet, zero, until),
+        call_table(stage, fleet, zero, until),
         _legs(stage, fleet, until if finished else np.inf),
         _moves(stage, fleet),
     )
 
 
-def _calls(stage: Stage, fleet: Fleet, zero: float, until: float) -> pd.DataFrame:
+def call_table(stage: Stage, fleet: Fleet, zero: float, until: float) -> pd.DataFrame:
     answered = int(fleet.log.used[0])
     count = max(answered, int(np.searchsorted(fleet.calls["time"], until)))
     calls, answers, found = fleet.calls[:count], fleet.log.answers[:count], fleet.found

@@ -19,7 +19,7 @@ from ermcore.sim.calls import arrivals, call_records
 from ermcore.sim.fleet import Fleet
 from ermcore.sim.outlook import Oracle, Outlook
 from ermcore.sim.policy import Policy
-from ermcore.sim.run import Run, RunInfo, tabulate
+from ermcore.sim.run import Run, RunInfo, call_table, tabulate
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.stage import set_stage
 from ermcore.sim.timetable import Outage
@@ -180,6 +180,13 @@ class Simulation:
         return Run(
             self.info.model_copy(update=effort | {"until_s": min(self.now, self.end)}), calls, legs, moves
         )
+
+    def calls(self) -> pd.DataFrame:
+        """The result's calls alone, which saves tabulating the legs."""
+        fleet = self._fleet.copy()
+        if self.finished and fleet.log.used[0] < len(fleet.calls):
+            fleet.finish(self.end)
+        return call_table(self.stage, fleet, self._zero, self.now)
 
     @property
     def _plans(self) -> bool:
