@@ -2,17 +2,21 @@
 
 Run with `uv run python benchmarks/forecasts.py`. It reads the real calls from the folder that ERM_TEST_DATA
 names. The target for a fit is 30 s and 1.5 GB; each is made in a fresh process, which also reads the calls.
+With `--page PORT` it times instead the Forecast page of a dashboard that is running on this computer.
 """
 
+import argparse
 import itertools
 import multiprocessing
 import os
 import resource
+import shutil
 import sys
 import time
 import timeit
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import numpy as np
 import pandas as pd
@@ -27,6 +31,16 @@ from ermcore.study.build import call_rows
 
 DATA = Path(os.environ.get("ERM_TEST_DATA", "../shared")) / "nashville"
 FILES = {"ems": "ems_calls.csv.gz", "crashes": "crashes.csv.gz"}
+STOPWATCH = """() => {
+  let clicked;
+  const stop = (name) => requestAnimationFrame(() => (delays[name] = (performance.now() - clicked) / 1000));
+  addEventListener("pointerdown", () => ((clicked = performance.now()), (window.delays = {})), true);
+  const title = document.querySelector("iframe").contentDocument.querySelector(".forecast-title");
+  new MutationObserver(() => stop("maps")).observe(title, { childList: true });
+  const app = document.querySelector(".stApp");
+  new MutationObserver(() => app.dataset.testScriptState === "notRunning" && stop("page"))
+    .observe(app, { attributeFilter: ["data-test-script-state"] });
+}"""
 
 
 def real_calls(city: City, demand: str) -> pd.DataFrame:
@@ -102,7 +116,38 @@ def shift_gains(city: City, name: str, rows: pd.DataFrame) -> pd.DataFrame:
     return table.sub(table.pop("weekly"), axis=0)
 
 
+def filter_delays(port: int) -> pd.DataFrame:
+    """Seconds from a click on a filter until the maps are repainted, and until the whole page is."""
+    from playwright.sync_api import sync_playwright
+
+    changes = [
+        ("Demand", "crashes"),
+        ("Model", "survival"),
+        ("Days", "Weekdays"),
+        ("Time of day", "16:00–20:00"),
+    ]
+    changes += [("Time of day", "All day"), ("Days", "Every day"), ("Model", "weekly"), ("Demand", "ems")]
+    delays = []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", lambda route: route.abort())
+        page.goto(f"http://127.0.0.1:{port}/forecast")
+        page.frame_locator("iframe").locator("body[data-painted]").wait_for()
+        page.evaluate(STOPWATCH)
+        for label, option in changes * 3:
+            page.wait_for_timeout(1000)
+            page.get_by_role("combobox", name=label).click()
+            page.get_by_role("option", name=option).click()
+            delays.append(page.wait_for_function("delays.maps && delays.page && delays").json_value())
+    return pd.DataFrame(delays).agg(["median", "max"])
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--page", type=int, metavar="PORT")
+    if port := parser.parse_args().page:
+        print(filter_delays(port).round(2).to_string())
+        return
     if not DATA.is_dir():
         sys.exit(f"The real calls are not in {DATA}. Set ERM_TEST_DATA to the folder that holds nashville/.")
     print("Fitting")

@@ -100,9 +100,9 @@ def recent_features(
     row = np.searchsorted(marks, covered, side="right")
     calls = slice(*np.searchsorted(past.hour, [marks[0], marks[-1]]))
     seen = tally((row[past.hour[calls] - marks[0]], past.cell[calls]), (len(marks), table.shape[1]))
-    slots = row * WEEK_HOURS + hour_of_week(past.wall[covered])
-    exposure = np.bincount(slots, past.exposure[covered], minlength=len(marks) * WEEK_HOURS)
-    totals = np.stack([seen, exposure.reshape(-1, WEEK_HOURS) @ table]).cumsum(axis=1)
+    slots = (row, hour_of_week(past.wall[covered]))
+    exposure = sparse.coo_array((past.exposure[covered], slots), (len(marks), WEEK_HOURS))
+    totals = np.stack([seen, exposure @ table]).cumsum(axis=1)
     totals_around = (around @ totals.reshape(-1, table.shape[1]).T).T.reshape(totals.shape)
 
     def log_ratio(running: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -132,3 +132,9 @@ class CallHistory:
 
     def _no_rows(self, holding: str) -> InputError:
         return InputError(f"{self.city.name} holds {holding}. Build a city from the calls to see more.")
+
+
+@lru_cache(maxsize=8)
+def call_history(city: City, demand: Demand) -> CallHistory:
+    """The same object each time, so that what it works out is kept."""
+    return CallHistory(city, demand)

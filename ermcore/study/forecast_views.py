@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from ermcore import clock
+from ermcore.city.city import City
 from ermcore.demand import Forecast, History
 from ermcore.demand.features import WINDOW_HOURS
 from ermcore.demand.scores import interval
@@ -35,10 +36,19 @@ def by_cell(calls: CallHistory, forecast: Forecast, selection: Selection) -> pd.
     actual = calls.counts(selection)
     training = replace(selection, first_day=calls.demand.first_day, end_day=calls.demand.train_until)
     surprising = beyond_chance(expected, actual, len(calls.recorded_hours(training)) / max(len(hours), 1))
-    lat, lon = calls.city.grid.centres.T
-    table = {"lat": lat, "lon": lon, "forecast": expected, "actual": actual, "difference": actual - expected}
-    table["beyond_chance"] = np.where(surprising, np.where(actual > expected, "more", "fewer"), "")
-    return pd.DataFrame(table).rename_axis("cell")
+    marks = np.where(surprising, np.where(actual > expected, "more", "fewer"), "")
+    columns = {
+        "forecast": expected,
+        "actual": actual,
+        "difference": actual - expected,
+        "beyond_chance": marks,
+    }
+    return cell_table(calls.city, **columns)
+
+
+def cell_table(city: City, **columns: np.ndarray) -> pd.DataFrame:
+    lat, lon = city.grid.centres.T
+    return pd.DataFrame({"lat": lat, "lon": lon, **columns}).rename_axis("cell")
 
 
 def beyond_chance(expected: np.ndarray, actual: np.ndarray, training_ratio: float) -> np.ndarray:
@@ -53,27 +63,37 @@ def beyond_chance(expected: np.ndarray, actual: np.ndarray, training_ratio: floa
     return stats.false_discovery_control(np.minimum(2 * tail, 1)) <= FALSE_DISCOVERIES
 
 
-def cell_over_time(calls: CallHistory, forecast: Forecast, selection: Selection, cell: int) -> pd.DataFrame:
-    """One cell on the chosen kind of day and hours: the chosen period finely with rows, else every month."""
+def cell_over_time(
+    calls: CallHistory, forecast: Forecast | None, selection: Selection, cell: int
+) -> pd.DataFrame:
+    """One cell on the chosen kind of day and hours: the chosen period finely with rows, else every month.
+
+    With a forecast there are also its 90% range, `low` to `high`, and whether each period was `held_out`.
+    """
     periods = calls.months if calls.demand.rows is None else _days_or_weeks(selection)
-    rows = []
-    for first_day, end_day in periods:
-        part = replace(selection, first_day=first_day, end_day=end_day)
-        if len(hours := calls.recorded_hours(part)):
-            expected = _summed(calls, forecast, hours)[0][cell] * _counted_share(calls, part)
-            rows.append((first_day, end_day, expected, calls.counts(part)[cell]))
-    table = pd.DataFrame(rows, columns=["first_day", "end_day", "forecast", "actual"])
-    low, high = interval(table["forecast"].to_numpy(float))
-    return table.assign(low=low, high=high, held_out=table["first_day"] >= calls.demand.train_until)
+    parts = [replace(selection, first_day=first_day, end_day=end_day) for first_day, end_day in periods]
+    hours = {part: found for part in parts if len(found := calls.recorded_hours(part))}
+    rows = [(part.first_day, part.end_day, calls.counts(part)[cell]) for part in hours]
+    table = pd.DataFrame(rows, columns=["first_day", "end_day", "actual"])
+    if forecast is None:
+        return table
+    expected = np.array([_summed(calls, forecast, found)[0][cell] for found in hours.values()])
+    expected *= _counted_share(calls, selection)
+    low, high = interval(expected)
+    held_out = table["first_day"] >= calls.demand.train_until
+    return table.assign(forecast=expected, low=low, high=high, held_out=held_out)
 
 
-def by_hour_of_week(calls: CallHistory, forecast: Forecast, first_day: date, end_day: date) -> pd.DataFrame:
+def by_hour_of_week(
+    calls: CallHistory, forecast: Forecast | None, first_day: date, end_day: date
+) -> pd.DataFrame:
     """The city's mean calls with a known time, in each `hour` of each `weekday` (0 is Monday)."""
     hours = calls.recorded_hours(Selection(first_day, end_day))
     weekday, hour = np.divmod(hour_of_week(calls.hours.wall[hours]), 24)
-    expected = _summed(calls, forecast, hours)[1] * calls.timed_share
-    table = {"weekday": weekday, "hour": hour, "forecast": expected, "actual": calls.actuals.by_hour[hours]}
-    return pd.DataFrame(table).groupby(["weekday", "hour"], as_index=False).mean()
+    table = pd.DataFrame({"weekday": weekday, "hour": hour, "actual": calls.actuals.by_hour[hours]})
+    if forecast is not None:
+        table["forecast"] = _summed(calls, forecast, hours)[1] * calls.timed_share
+    return table.groupby(["weekday", "hour"], as_index=False).mean()
 
 
 def outlook(calls: CallHistory, forecast: Forecast, moment: datetime, hours: float = 4) -> Outlook:

@@ -1,0 +1,96 @@
+"""Tables by cell, as the colours, legends and tips that static/cells.js draws."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dashboard.shell import address, maps
+from ermcore.city.city import City
+
+ASSETS = [Path(__file__).parent / "static" / name for name in ("cells.js", "cells.css")]
+CHOSEN_CELL = "forecast_cell"
+HEIGHT = 500
+
+# ColorBrewer's YlOrBr and PuOr, which colour-blind readers can follow.
+_RAMP = ("#fff7bc", "#fee391", "#fec44f", "#fe9929", "#ec7014", "#cc4c02", "#8c2d04")
+_DIFFERENCES = (
+    {"colour": "#b35806", "label": "More than chance explains", "mark": "▲"},
+    {"colour": "#fee0b6", "label": "More, within chance"},
+    {"colour": "#d8daeb", "label": "Fewer, within chance"},
+    {"colour": "#542788", "label": "Fewer than chance explains", "mark": "▼"},
+)
+_ROUND_NUMBERS = np.array([step * 10.0**power for power in range(-20, 10) for step in (1, 2, 5)])
+
+Picture = dict[str, Any]
+
+
+def amounts(sides: Mapping[str, pd.Series]) -> Picture:
+    """A map for each series, all on one scale. It reaches below 1 only for a forecast of few calls."""
+    highest = max(values.max() for values in sides.values()) or 1
+    most_forecast = sides["Forecast"].max() if "Forecast" in sides else 0
+    least = min(most_forecast / 100, 1) if most_forecast else 1
+    steps = _ROUND_NUMBERS[(least <= _ROUND_NUMBERS) & (highest >= _ROUND_NUMBERS)]
+    steps = steps[:: -(-len(steps) // len(_RAMP))][::-1]
+    labels = [f"{_number(steps[0])} or more"]
+    labels += [f"{_number(low)} to {_number(high)}" for high, low in pairwise(steps)]
+    colours = [_RAMP[round(place)] for place in np.linspace(len(_RAMP) - 1, 0, len(steps))]
+    items = [{"colour": colour, "label": label} for colour, label in zip(colours, labels, strict=True)]
+    classes = {title: (values.to_numpy()[:, None] < steps).sum(axis=1) for title, values in sides.items()}
+    return {
+        "sides": [{"title": title, "classes": places} for title, places in classes.items()],
+        "legend": {"title": "Calls in a cell", "items": items},
+    }
+
+
+def differences(table: pd.DataFrame) -> Picture:
+    """Cells less than one call from their forecast stay clear."""
+    marked, difference = table["beyond_chance"], table["difference"]
+    classes = np.select(
+        [marked == "more", marked == "fewer", difference >= 1, difference <= -1], [0, 3, 1, 2], -1
+    )
+    return {
+        "sides": [{"title": "Actual less forecast", "classes": classes}],
+        "legend": {"title": "Calls against the forecast", "items": _DIFFERENCES},
+    }
+
+
+def chosen_cell(city: City, amount: pd.Series) -> int:
+    """The cell that was clicked, or else the busiest."""
+    cell = address.recall(CHOSEN_CELL, -1)
+    return cell if 0 <= cell < city.cells else int(amount.idxmax())
+
+
+def show(
+    city: City,
+    picture: Picture,
+    table: pd.DataFrame,
+    chosen: int | None,
+    incidents: pd.DataFrame | None = None,
+) -> None:
+    tips = [f"Cell {cell}" for cell in table.index]
+    for column, form in (("forecast", ",.2f"), ("actual", ",")):
+        if column in table:
+            values = zip(tips, table[column], strict=True)
+            tips = [f"{tip}\n{column.capitalize()}: {value:{form}}" for tip, value in values]
+    maps.show_map(
+        city,
+        "forecast_map",
+        picture | {"tips": tips, "chosen": chosen, "dots": [] if incidents is None else _dots(incidents)},
+        assets=ASSETS,
+        height=HEIGHT,
+        on_event=lambda event: address.remember(CHOSEN_CELL, event["cell"]),
+    )
+
+
+def _dots(incidents: pd.DataFrame) -> list[dict[str, Any]]:
+    hours = incidents["time"].dt.strftime("%H:%M").where(incidents["time_known"], "time unknown")
+    tips = incidents["time"].dt.strftime("%a %d %b, ") + hours
+    return incidents[["lat", "lon"]].round(5).assign(tip=tips).to_dict(orient="records")
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1 else np.format_float_positional(value, precision=1, fractional=False)

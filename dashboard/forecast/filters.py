@@ -1,0 +1,90 @@
+"""The page's choices. Each is kept in the address."""
+
+from datetime import date, datetime, time, timedelta
+
+import streamlit as st
+
+from dashboard.shell.address import kept
+from dashboard.shell.forms import EARLIEST, LATEST
+from ermcore.city.city import City
+from ermcore.city.demand import Demand
+from ermcore.demand import MODELS, Forecast, load_forecast
+from ermcore.demand.features import BAND_HOURS
+from ermcore.study.forecast_actuals import WHOLE_DAY, CallHistory, DayKind, Selection
+
+_DAYS: dict[DayKind, str] = {"all": "Every day", "weekdays": "Weekdays", "weekends": "Weekends"}
+_WHOLE_PERIOD, _DATES = "all", "dates"
+_MODEL_HELP = (
+    "**poisson:** one steady rate for each cell.  \n"
+    "**weekly:** a rate for each cell and hour of the week.  \n"
+    "**survival:** the weekly rates, bent by the season and by recent calls."
+)
+
+
+def demand(city: City) -> Demand:
+    name = kept(
+        st.selectbox, "Demand", "forecast_demand", city.demand().name, options=list(city.demands), width=130
+    )
+    return city.demand(name)
+
+
+def model(city: City, chosen: Demand) -> Forecast:
+    default = load_forecast(city, chosen.name).name
+    name = kept(st.selectbox, "Model", "forecast_model", default, options=MODELS, help=_MODEL_HELP, width=130)
+    return load_forecast(city, chosen.name, name)
+
+
+def moment(chosen: Demand) -> datetime:
+    default = datetime.combine(chosen.train_until, time(15))
+    bounds = {"min_value": EARLIEST, "max_value": LATEST}
+    return kept(st.datetime_input, "From", "forecast_moment", default, width=200, **bounds) or default
+
+
+def selection(calls: CallHistory, since: date) -> Selection:
+    """Days from `since` on. A city with rows also offers any dates, and single hours."""
+    first_day, end_day = _period(calls, since)
+    days: DayKind = kept(
+        st.selectbox, "Days", "forecast_days", "all", options=list(_DAYS), format_func=_DAYS.get, width=130
+    )
+    spans = [WHOLE_DAY, *((hour, hour + BAND_HOURS) for hour in range(0, 24, BAND_HOURS))]
+    if calls.demand.rows is not None:
+        spans += [(hour, hour + 1) for hour in range(24)]
+    hours = {"All day" if span == WHOLE_DAY else "{:02d}:00–{:02d}:00".format(*span): span for span in spans}
+    label = kept(st.selectbox, "Time of day", "forecast_hours", "All day", options=list(hours), width=140)
+    return Selection(first_day, end_day, days, hours[label])
+
+
+def _period(calls: CallHistory, since: date) -> tuple[date, date]:
+    periods = {_WHOLE_PERIOD: (since, calls.demand.end_day)}
+    months = {first.isoformat(): (first, end) for first, end in calls.months if first >= since}
+    periods |= months if len(months) > 1 else {}
+    labels = {name: _period_label(*period) for name, period in periods.items()}
+    if calls.demand.rows is not None:
+        labels[_DATES] = "Choose dates"
+    name = kept(
+        st.selectbox,
+        "Period",
+        "forecast_period",
+        _WHOLE_PERIOD,
+        options=list(labels),
+        format_func=labels.get,
+        width=210,
+    )
+    if name != _DATES:
+        return periods[name]
+    last = calls.demand.end_day - timedelta(1)
+    first_day = (
+        kept(st.date_input, "From", "forecast_from", since, min_value=since, max_value=last, width=115)
+        or since
+    )
+    week_on = min(first_day + timedelta(6), last)
+    last_day = kept(
+        st.date_input, "To", "forecast_to", week_on, min_value=first_day, max_value=last, width=115
+    )
+    return first_day, (last_day or week_on) + timedelta(1)
+
+
+def _period_label(first_day: date, end_day: date) -> str:
+    if first_day.day == end_day.day == 1:
+        return " to ".join(dict.fromkeys(f"{day:%b %Y}" for day in (first_day, end_day - timedelta(1))))
+    return str(Selection(first_day, end_day))

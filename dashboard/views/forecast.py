@@ -1,0 +1,34 @@
+"""Where and when do we expect calls, and were we right?"""
+
+import streamlit as st
+
+from dashboard.forecast import filters, panels
+from dashboard.shell import address, session
+from dashboard.shell.text import heading
+from ermcore.study.forecast_actuals import call_history
+
+VIEWS = {"both": "Side by side", "difference": "Difference", "next": "Next four hours", "history": "History"}
+
+city = session.current_city()
+with st.container(horizontal=True, vertical_alignment="center"):
+    heading("Forecast", "Where and when do we expect calls, and were we right?")
+    view = address.kept(
+        st.segmented_control,
+        "View",
+        "forecast_view",
+        "both",
+        options=list(VIEWS),
+        format_func=VIEWS.get,
+        required=True,
+        label_visibility="collapsed",
+    )
+bar = st.container(horizontal=True, vertical_alignment="bottom")
+with bar:
+    calls = call_history(city, filters.demand(city))
+
+if view == "next":
+    panels.outlook(calls, bar)
+elif view == "history":
+    panels.history(calls, bar)
+else:
+    panels.comparison(calls, bar, as_difference=view == "difference")

@@ -1,0 +1,97 @@
+"""The Forecast page, as a planner uses it."""
+
+import json
+import re
+from urllib.parse import urlencode
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from ermcore.city.folder import load_city, save_city
+from tests.demand import synthetic
+
+PLACES = "Erm.view.sides.map(({map}) => [map.getCenter().lat, map.getCenter().lng, map.getZoom()])"
+COLOURS = (
+    "Erm.view.sides.map(({squares}) => squares.map(({options}) => options.fillOpacity && options.fillColor))"
+)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+
+
+def download(page, kind):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=f"↓ {kind}").click()
+    return started.value.path()
+
+
+def test_forecast_and_actual_pan_together_and_follow_the_filters(page, painted_map):
+    city = load_city()
+    page.goto("/forecast")
+    frame = painted_map(page)
+    real_calls = city.demand().forecasts.values["scores"]["weekly"]["actual_calls"]
+    expect(page.get_by_text(f"{real_calls:,} really came")).to_be_visible()
+    expect(frame.locator(".forecast-title")).to_have_text(["Forecast", "Actual"])
+    box = frame.locator(".erm-map").nth(1).bounding_box()
+    assert box["y"] + box["height"] <= 768
+
+    before, colours = frame.evaluate(PLACES), frame.evaluate(COLOURS)
+    page.mouse.move(box["x"] + 200, box["y"] + 200)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 260, box["y"] + 240, steps=3)
+    page.wait_for_timeout(100)  # a pause, so that the map does not glide on
+    page.mouse.up()
+    left, right = frame.evaluate(PLACES)
+    assert left == pytest.approx(right, abs=2e-3)
+    assert left != pytest.approx(before[0], abs=1e-2)
+
+    choose(page, "Days", "Weekends")
+    expect(page.get_by_text("31 Oct 2019, weekends:")).to_be_visible()
+    frame.wait_for_function(f"old => JSON.stringify({COLOURS}) !== JSON.stringify(old)", arg=colours)
+    assert frame.evaluate(PLACES)[0] == pytest.approx(left, abs=2e-3)
+
+    lat, lon = city.grid.centres[250]
+    x, y = frame.evaluate(f"Object.values(Erm.view.sides[1].map.latLngToContainerPoint([{lat}, {lon}]))")
+    page.mouse.click(box["x"] + x, box["y"] + y)
+    expect(page.get_by_text(f"Cell 250 at {lat:.3f}")).to_be_visible()
+
+    table = pd.read_csv(download(page, "CSV"))
+    expect(page.get_by_text(f"{table['actual'].sum():,} really came")).to_be_visible()
+    assert len(json.loads(download(page, "GeoJSON").read_text())["features"]) == len(table) == city.cells
+    expect(page.get_by_text("model did best on calls that it had not seen")).to_be_visible()
+
+
+def test_a_town_with_rows_shows_what_changed_and_its_single_calls(page, painted_map, tmp_path):
+    def one_cell_triples(hours):
+        rates = synthetic.daily_wave(hours)
+        rates[hours.day >= 120, 9] *= 3
+        return rates
+
+    rows = synthetic.draw_rows(one_cell_triples)
+    save_city(synthetic.town(rows), tmp_path)
+    page.goto(
+        "/forecast?" + urlencode({"city": tmp_path, "forecast_view": "difference", "forecast_cell": 999})
+    )
+    frame = painted_map(page)
+    expect(page.get_by_text("1 cell differs by more than chance")).to_be_visible()
+    expect(frame.locator(".leaflet-marker-pane .forecast-mark")).to_have_text(["▲"])
+    expect(frame.locator(".erm-map").nth(1)).to_be_hidden()
+
+    page.get_by_text("Next four hours", exact=True).click()
+    came = rows["time"].between(synthetic.at(2021, 5, 1, 15), synthetic.at(2021, 5, 1, 19)).sum()
+    expect(page.get_by_text(re.compile(rf"Expect \d+ calls .* 15:00\. {came} came"))).to_be_visible()
+
+    page.get_by_text("History", exact=True).click()
+    choose(page, "Period", "Choose dates")
+    first_week = (rows["time"] < synthetic.at(2021, 1, 8)).sum()
+    expect(page.get_by_text(f"7 Jan 2021: {first_week:,} real calls")).to_be_visible()
+    frame.wait_for_function(f"Erm.view.sides[0].overlay.getLayers().length === {first_week + 1}")
+
+    page.get_by_text("Side by side", exact=True).click()
+    expect(frame.locator(".erm-map").nth(1)).to_be_visible()
+    frame.wait_for_function(
+        "Erm.view.sides[0].map.getCenter().distanceTo(Erm.view.sides[1].map.getCenter()) < 50"
+    )

@@ -1,0 +1,27 @@
+import pandas as pd
+import pytest
+
+from dashboard.forecast.cell_maps import amounts
+
+
+def labels_of(**sides):
+    picture = amounts({title: pd.Series(values) for title, values in sides.items()})
+    labels = dict(enumerate(item["label"] for item in picture["legend"]["items"]))
+    return [[labels.get(place) for place in side["classes"]] for side in picture["sides"]]
+
+
+def test_both_maps_share_one_scale():
+    forecast, actual = labels_of(Forecast=[0.4, 1.0, 30.0, 120.0], Actual=[0, 1, 30, 640])
+    assert forecast == [None, "1 to 5", "20 to 100", "100 to 500"]
+    assert actual == [None, "1 to 5", "20 to 100", "500 or more"]
+
+
+@pytest.mark.parametrize("busiest", [0, 1, 3, 250, 9_000])
+def test_no_call_is_clear_and_one_call_shows(busiest):
+    empty, single, _ = labels_of(Actual=[0, min(busiest, 1), busiest])[0]
+    assert empty is None
+    assert (single is not None) == bool(busiest)
+
+
+def test_a_forecast_of_few_calls_still_shows():
+    assert labels_of(Forecast=[0.00001, 0.003, 0.06]) == [[None, "0.002 to 0.005", "0.05 or more"]]
