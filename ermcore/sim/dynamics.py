@@ -24,13 +24,33 @@ def catch_up(world: World, unit: Record, now: float) -> None:
 
 
 @hot_kernel
-def seconds_to(world: World, unit: Record, now: float, place: int) -> float:
-    """A free unit's driving time to a place: by going on along its link, or by turning back."""
+def link_left(unit: Record, now: float) -> float:
+    """The share of its link that a unit, once caught up, has still to drive."""
+    return (unit.ahead_at - now) / (unit.ahead_at - unit.behind_at) if unit.ahead_at > now else 0.0
+
+
+@hot_kernel
+def from_here(table: np.ndarray, unit: Record, now: float, place: int) -> float:
+    """A table's figure from a unit's position: between those of its link's ends, by how far along it is."""
+    from_ahead = float(table[unit.ahead, place])
+    return from_ahead + link_left(unit, now) * (table[unit.behind, place] - from_ahead)
+
+
+@hot_kernel
+def seconds_to(world: World, unit: Record, now: float, cell: int) -> float:
+    """A free unit's driving time to a call."""
     if now >= unit.home_at:
-        return float(world.seconds[unit.home, place])
+        return float(world.seconds[unit.home, cell])
     catch_up(world, unit, now)
-    going_on = unit.ahead_at - now + world.seconds[unit.ahead, place]
-    return min(going_on, now - unit.behind_at + world.seconds[unit.behind, place])
+    return from_here(world.seconds, unit, now, cell)
+
+
+@hot_kernel
+def seconds_to_station(world: World, unit: Record, now: float, station: int) -> float:
+    """A unit on a new course needs a link to be on, so it drives its own to one end or the other first."""
+    catch_up(world, unit, now)
+    going_on = unit.ahead_at - now + world.seconds[unit.ahead, station]
+    return min(going_on, now - unit.behind_at + world.seconds[unit.behind, station])
 
 
 @hot_kernel
@@ -45,12 +65,8 @@ def face(world: World, unit: Record, now: float, place: int) -> None:
 
 @hot_kernel
 def miles_to(world: World, unit: Record, now: float, place: int) -> float:
-    """The distance to a place that the unit faces."""
-    miles = float(world.miles[unit.ahead, place])
-    if unit.ahead_at > now:
-        share_left = (unit.ahead_at - now) / (unit.ahead_at - unit.behind_at)
-        miles += share_left * world.miles[unit.behind, unit.ahead]
-    return miles
+    """The distance to a station that the unit faces."""
+    return world.miles[unit.ahead, place] + link_left(unit, now) * world.miles[unit.behind, unit.ahead]
 
 
 @hot_kernel

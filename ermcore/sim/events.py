@@ -10,6 +10,7 @@ from ermcore.sim.dynamics import (
     catch_up,
     dispatch_time,
     face,
+    from_here,
     miles_to,
     nearest_free,
     rebalance,
@@ -126,11 +127,10 @@ def _answer(world: World, units: np.ndarray, call: Record, log: Log, now: float)
 
     _close_trail(world, unit, index, log, now)
     face(world, unit, now, call.cell)
+    miles = from_here(world.miles, unit, now, call.cell)
     trail.via, trail.call, trail.awaited = unit.ahead, number, True
     lat, lon = log.scenes[number, 0], log.scenes[number, 1]
-    _write_leg(
-        log, index, RESPOND, arrival, lat, lon, miles_to(world, unit, now, call.cell), number, call.cell
-    )
+    _write_leg(log, index, RESPOND, arrival, lat, lon, miles, number, call.cell)
     _write_leg(log, index, SCENE, arrival + call.scene_s, lat, lon, 0.0, number, call.cell)
     attend(world, unit, call, arrival)
     if call.hospital >= 0:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ermcore.demand import History
 from ermcore.kernels import kernel
-from ermcore.sim.dynamics import attend, catch_up, rebalance, seconds_to
+from ermcore.sim.dynamics import attend, catch_up, rebalance, seconds_to_station
 from ermcore.sim.records import MOVE, NEVER, UNIT, World, record
 
 Event = Literal["tick", "dispatch", "release", "failure"]
@@ -56,7 +56,7 @@ class View:
         return self.units["home"].astype(np.int64)
 
     def seconds_to(self, units: np.ndarray, places: np.ndarray) -> np.ndarray:
-        """Driving times of free units from where they are, [unit, place]."""
+        """Driving times of free units to stations, from where they are: [unit, place]."""
         return _driving_times(self.world, self.units, self.now, units, places)
 
 
@@ -67,7 +67,7 @@ def _driving_times(
     seconds = np.empty((len(chosen), len(places)))
     for row in range(len(chosen)):
         for column in range(len(places)):
-            seconds[row, column] = seconds_to(world, units[chosen[row]], now, places[column])
+            seconds[row, column] = seconds_to_station(world, units[chosen[row]], now, places[column])
     return seconds
 
 

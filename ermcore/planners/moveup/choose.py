@@ -6,7 +6,7 @@ import numpy as np
 
 from ermcore.kernels import hot_kernel, kernel
 from ermcore.planners.moveup.cover import DEPTH, NOBODY_S, Nearest, drives_from, leave_out, rank_unit, worth
-from ermcore.sim.dynamics import catch_up, face, free_homed_at, miles_to, seconds_to, send
+from ermcore.sim.dynamics import catch_up, face, free_homed_at, link_left, miles_to, seconds_to_station, send
 from ermcore.sim.records import UNIT, Record, World, record
 
 CHOICE = record(gain="f8", net="f8", unit="i4", to="i4", backfills="?")
@@ -17,6 +17,8 @@ class Model(NamedTuple):
     table: np.ndarray
     """Driving time, [place, cell], held by row."""
     stations: np.ndarray
+    prices: np.ndarray
+    """By place: the miles of later driving that a unit sent there spares the fleet."""
     moments: np.ndarray
     """The seconds ahead at which cover is looked at."""
     spans: np.ndarray
@@ -143,7 +145,9 @@ def _weigh_moves(
             continue
         for slot, place in enumerate(places):
             seconds[slot] = (
-                seconds_to(world, unit, now, place) if has_room[slot] and place != unit.home else np.inf
+                seconds_to_station(world, unit, now, place)
+                if has_room[slot] and place != unit.home
+                else np.inf
             )
         staying = miles_left = 0.0
         for attempt in range(model.choices):
@@ -188,21 +192,21 @@ def _rank_fleet(world: World, model: Model, fleet: Fleet, work: _Work) -> None:
             share = fleet.transport_chance[index]
             for fate, chance in ((fleet.units[index], 1 - share), (fleet.transporting[index], share)):
                 if fate.free_at <= then and chance * model.returning_weight > 0:
-                    drives_from(model.table, fate.behind, 0.0, fate.behind, 0.0, work.row)
+                    drives_from(model.table, fate.behind, fate.behind, 0.0, work.row)
                     rank_unit(nearest, work.row, chance * model.returning_weight, index, work.carried)
 
 
 @hot_kernel
 def _drives_at(world: World, model: Model, unit: Record, then: float, out: np.ndarray) -> None:
     catch_up(world, unit, then)
-    drives_from(model.table, unit.behind, then - unit.behind_at, unit.ahead, unit.ahead_at - then, out)
+    drives_from(model.table, unit.behind, unit.ahead, link_left(unit, then), out)
 
 
 @hot_kernel
 def _worth_of_going(
     world: World, model: Model, work: _Work, unit: Record, now: float, place: int
 ) -> tuple[float, float]:
-    """The seconds that a unit saves, on its way and once there; and the miles that it drives."""
+    """The seconds that a unit saves, on its way and once there; and its miles, less the station's price."""
     work.trial[1] = unit
     going = work.trial[1]
     face(world, going, now, place)
@@ -213,4 +217,4 @@ def _worth_of_going(
     for moment in range(len(model.moments)):
         _drives_at(world, model, going, now + model.moments[moment], work.row)
         saved += model.spans[moment] * worth(work.row, work.drives[moment], work.weights[moment])
-    return saved, miles
+    return saved, miles - model.prices[place]

@@ -27,13 +27,11 @@ class Nearest(NamedTuple):
 
 
 @vector_kernel
-def drives_from(
-    table: np.ndarray, behind: int, to_behind: float, ahead: int, to_ahead: float, out: np.ndarray
-) -> None:
-    """To every cell, from a point between two places."""
-    back, on = table[behind], table[ahead]
+def drives_from(table: np.ndarray, behind: int, ahead: int, share_left: float, out: np.ndarray) -> None:
+    """To every cell, from a point on the link between two places."""
+    back, on, share = table[behind], table[ahead], np.float32(share_left)
     for cell in range(len(out)):
-        out[cell] = min(back[cell] + np.float32(to_behind), on[cell] + np.float32(to_ahead))
+        out[cell] = on[cell] + share * (back[cell] - on[cell])
 
 
 @vector_kernel

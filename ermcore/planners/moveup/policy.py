@@ -8,6 +8,7 @@ from ermcore import clock
 from ermcore.planners.base import PolicySettings, setting
 from ermcore.planners.moves import cover_gained
 from ermcore.planners.moveup.choose import Fleet, Model, choose_moves
+from ermcore.planners.moveup.prices import station_prices
 from ermcore.sim.outlook import Outlook
 from ermcore.sim.policy import Decision, Move, Planner, Wake
 from ermcore.sim.records import NEVER
@@ -50,6 +51,9 @@ class Moveup(PolicySettings):
     returning_weight: float = setting(
         0.6, "Trust in units soon free", "0 ignores busy units.", advanced=True, ge=0, le=1
     )
+    price_weight: float = setting(
+        1, "Weight of later miles", "0 counts only the miles of the move itself.", advanced=True, ge=0, le=3
+    )
     chain_tries: int = setting(
         2, "Chains tried", "Pairs of short moves weighed against one long one.", advanced=True, ge=0, le=50
     )
@@ -88,6 +92,7 @@ class _MoveUp:
         self._model = Model(
             _by_row(stage),
             stage.city.station_places[stage.capacity > 0],
+            settings.price_weight * station_prices(stage),
             moments,
             spans,
             float(settings.busy_chance),

@@ -10,7 +10,7 @@ import numpy as np
 
 from ermcore.kernels import hot_kernel, kernel
 from ermcore.planners.rollout import copy_units, serve
-from ermcore.sim.dynamics import face, free_homed_at, miles_to, rebalance, seconds_to
+from ermcore.sim.dynamics import face, free_homed_at, miles_to, rebalance, seconds_to_station
 from ermcore.sim.records import MOVE, UNIT, Chains, Record, World, record
 
 NODE = record(
@@ -221,7 +221,7 @@ def _follow_order(world: World, problem: Problem, units: np.ndarray, now: float,
         for index in range(len(units)):
             unit = units[index]
             if index != problem.agent and unit.free_at <= now and _count(wanted, unit.home) == 0:
-                seconds = seconds_to(world, unit, now, station)
+                seconds = seconds_to_station(world, unit, now, station)
                 if seconds < least:
                     nearest, least = index, seconds
         if nearest >= 0:
