@@ -67,6 +67,7 @@ def compare(
 ) -> None:
     """Run policies and scenarios on the same calls, and say which is better and by how much."""
     import ermcore
+    from ermcore.study.comparison.exports import records
     from ermcore.study.runs import load_replay
 
     check_out(out)
@@ -107,11 +108,6 @@ def compare(
 def check_out(out: Path | None) -> None:
     if out and out.exists() and not out.is_dir():
         raise InputError(f"--out {out} is a file. Name a folder.")
-
-
-def records(table: "pd.DataFrame") -> list[dict]:
-    """With None for NaN, which JSON lacks."""
-    return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
 def print_frame(table: "pd.DataFrame") -> None:

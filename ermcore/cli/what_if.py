@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 from ermcore.cli import options
-from ermcore.cli.compare import Scheduler, Workers, print_frame, records
+from ermcore.cli.compare import Scheduler, Workers, print_frame
 from ermcore.cli.output import print_facts, print_json, progress_bar
 
 
@@ -73,6 +73,7 @@ def fragility(
     """What losing each unit, and each station, adds to the mean response."""
     from ermcore import load_city
     from ermcore.study import what_if as study
+    from ermcore.study.comparison.exports import records
 
     with progress_bar() as progress:
         result = study.fragility(

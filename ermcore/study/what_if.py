@@ -21,7 +21,14 @@ from ermcore.sim.stage import set_stage
 from ermcore.sim.timetable import once
 from ermcore.sim.what_ifs import Failure, StationChange
 from ermcore.study.comparison import Arm, Comparison, Design, Interval, design_comparison, run_design, wording
-from ermcore.study.comparison.design import Block, ScenarioSource, days_of_calls, days_of_events, first_day
+from ermcore.study.comparison.design import (
+    Block,
+    ScenarioSource,
+    days_of_calls,
+    days_of_events,
+    first_day,
+    plain_name,
+)
 from ermcore.study.comparison.intervals import Ratio
 from ermcore.study.comparison.pooled import Pooled
 from ermcore.study.runs import ReplaySource, load_replay
@@ -105,7 +112,7 @@ def repeat_what_if(
     fixed = Static(placement=chosen.placement, depots=chosen.depots)
     policies = [chosen] if isinstance(chosen, Static) else [fixed, chosen]
     sides = {"base": base, "what if": scenario}
-    arms = tuple(Arm(f"{each.label}, {side}", each, sides[side]) for each in policies for side in sides)
+    arms = tuple(Arm(f"{plain_name(each)}, {side}", each, sides[side]) for each in policies for side in sides)
     design = Design(city, arms, blocks, real)
     result = run_design(design, workers=workers, scheduler=scheduler, progress=progress)
     effects = [_effect(result, arm) for arm in range(1, len(arms), 2)]
@@ -241,11 +248,11 @@ def _effect(result: Comparison, arm: int) -> Effect:
     overall = result.difference(arm, arm - 1)
     during = result.difference(arm, arm - 1, while_it_lasts) if spans else None
     rebalancing = not isinstance(policy, Static)
-    opening = f"With {policy.label} rebalancing" if rebalancing else "Without rebalancing"
+    opening = f"With rebalancing by {plain_name(policy)}" if rebalancing else "Without rebalancing"
     calls = "calls that come while it lasts" if during else "calls"
     sentence = f"{opening}, {_finding(during or overall, calls)}, over {wording.counted(design.days, 'day')}."
     means = (result.rows[side]["mean_s"] for side in (arm - 1, arm))
-    return Effect(policy.label, rebalancing, next(means), next(means), overall, during, sentence)
+    return Effect(plain_name(policy), rebalancing, next(means), next(means), overall, during, sentence)
 
 
 def _finding(effect: Interval, calls: str) -> str:

@@ -107,6 +107,14 @@ def usual_policies() -> list[str]:
     return [BEST_STATIC, *sorted(POLICIES, key=lambda name: not POLICIES[name].quick)]
 
 
+def plain_name(policy: PolicySettings) -> str:
+    """For readers who never see a command line: "Best static", or "Queue (radius_miles=2)"."""
+    settings = policy.label.partition(":")[2]
+    if policy.label == BEST_STATIC:
+        return "Best static"
+    return f"{policy.title} ({settings.replace(',', ', ')})" if settings else policy.title
+
+
 def design_comparison(
     city: City,
     policies: Sequence[str | PolicySettings] | None = None,
@@ -177,7 +185,7 @@ def _arms(policies: list[PolicySettings], scenarios: list[Scenario]) -> tuple[Ar
     arms, seen = [], Counter[str]()
     for scenario in scenarios:
         for policy in policies:
-            name = policy.label
+            name = plain_name(policy)
             if len(scenarios) > 1:
                 name = f"{name} on {scenario.name}" if len(policies) > 1 else scenario.name
             seen[name] += 1

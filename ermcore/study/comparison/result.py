@@ -53,6 +53,8 @@ class Comparison:
         """The same runs, against another arm or another target."""
         target_min = self.target_min if target_min is None else target_min
         check_target(target_min)
+        if reference in (None, self.reference) and target_min == self.target_min:
+            return self
         return replace(
             self, reference=self.reference if reference is None else reference, target_min=target_min
         )

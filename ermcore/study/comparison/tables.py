@@ -87,6 +87,13 @@ def effort(result: Comparison) -> pd.DataFrame:
     return _table(result, columns)
 
 
+def workload(result: Comparison) -> pd.DataFrame:
+    """A row a unit, and for each arm the share of its time on calls."""
+    busy = result.workload().pivot(index="unit", columns="name", values="busy").reindex(columns=result.names)
+    shares = busy.map(lambda share: "–" if pd.isna(share) else f"{share:.0%}")
+    return shares.rename_axis(index="Unit", columns=None).reset_index(allow_duplicates=True)
+
+
 def areas(result: Comparison, division: str, arms: list[int] | None = None) -> pd.DataFrame:
     """The reference's figures in each area, and how each of the other arms differs there."""
     table, reference = result.by_area(division), result.names[result.reference]

@@ -9,7 +9,7 @@ from ermcore import clock
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.stage import set_stage
 from ermcore.sim.timetable import once
-from ermcore.study.comparison.design import Design
+from ermcore.study.comparison.design import Design, plain_name
 from ermcore.study.comparison.intervals import Interval
 from ermcore.study.runs import replay_notes
 
@@ -76,9 +76,9 @@ def setting(design: Design) -> str:
     last = design.start + timedelta(design.days - 1)
     days = f"{design.start}" if design.days == 1 else f"{design.start} to {last}"
     calls = (
-        f"Real calls ({Path(design.replay.name).name})"
+        f"Real calls, from {Path(design.replay.name).name},"
         if design.replay
-        else "Calls sampled from the forecast"
+        else "Calls sampled from the forecast,"
     )
     travel = " or ".join(dict.fromkeys(TRAVEL[scenario.travel] for scenario in design.scenarios))
     again = f", {design.replications:,} replications" if design.replications > 1 else ""
@@ -88,7 +88,11 @@ def setting(design: Design) -> str:
 def notes(design: Design, rows: Sequence[Mapping[str, Any]], left_over_share: float) -> list[str]:
     city, scenarios = design.city, design.scenarios
     found = replay_notes(city, scenarios[0], design.replay, design.start, design.days)
-    found += [f"{arm.policy.label}: {caveat}" for arm in design.arms for caveat in arm.policy.caveats]
+    policies = dict.fromkeys(arm.policy for arm in design.arms)
+    for caveat in dict.fromkeys(caveat for policy in policies for caveat in policy.caveats):
+        found.append(
+            f"{'; '.join(plain_name(each) for each in policies if caveat in each.caveats)}: {caveat}"
+        )
     first, last = (clock.epoch(design.start + timedelta(days), city.timezone) for days in (0, design.days))
     for scenario in scenarios:
         found += set_stage(city, scenario).notes if scenario.station else []

@@ -1,0 +1,177 @@
+"""The row of controls that says what to compare."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import streamlit as st
+
+from dashboard.player import saved
+from dashboard.player.choices import PRESET_TITLES, SAVED
+from dashboard.shell import address, forms
+from ermcore.city.city import City
+from ermcore.errors import InputError
+from ermcore.planners.registry import POLICIES, parse_policy
+from ermcore.sim.presets import preset, scenario_names
+from ermcore.sim.scenario import Scenario
+from ermcore.study.comparison import Design, design_comparison
+from ermcore.study.comparison.design import (
+    USUAL_DAYS,
+    WARM_UP_HOURS,
+    days_of_events,
+    first_day,
+    plain_name,
+    usual_policies,
+)
+from ermcore.study.comparison.result import TARGET_MIN
+
+MOST_DAYS, MOST_REPLICATIONS = 366, 100
+CHOSEN_POLICIES = "compare_policies"
+
+
+@dataclass(frozen=True)
+class Question:
+    """All that the runs depend on."""
+
+    city: City
+    policies: tuple[str, ...]
+    scenarios: tuple[Scenario, ...]
+    real: bool
+    start: date
+    days: int
+    seed: int
+    replications: int | None
+    warm_up_hours: float
+
+    def design(self) -> Design:
+        return design_comparison(
+            self.city,
+            self.policies,
+            scenario=self.scenarios,
+            replay=self.real,
+            start=self.start,
+            days=self.days,
+            seed=self.seed,
+            replications=self.replications,
+            warm_up_hours=self.warm_up_hours,
+        )
+
+
+def choose(city: City) -> tuple[Question, float]:
+    """Draw the controls, which belong in a horizontal container. Also returns the target in minutes."""
+    policies, scenarios = _policies(), _scenarios(city)
+    demand, day_slot = city.demand(scenarios[0].demand), st.container(width=125)
+    usual_start = first_day(city, scenarios, None, None)
+    usual_days = min(days_of_events(city, scenarios, usual_start), MOST_DAYS) or USUAL_DAYS
+    days = address.kept(
+        st.number_input, "Days", "compare_days", usual_days, min_value=1, max_value=MOST_DAYS, width=120
+    )
+    with st.popover("More", key="compare/more"), st.container(width=420):
+        left, right = st.columns(2)
+        sources = ["Sampled"] if demand.rows is None else ["Real", "Sampled"]
+        about = "A city built from its own files has real calls. Sampled ones are drawn from the forecast."
+        real = (
+            address.kept(left.selectbox, "Calls", "compare_calls", sources[0], options=sources, help=about)
+            == "Real"
+        )
+        target_min = address.kept(
+            right.number_input,
+            "Target response (min)",
+            "compare_target",
+            TARGET_MIN,
+            min_value=0.5,
+            max_value=120.0,
+            step=0.5,
+            format="%g",
+        )
+        replications = address.kept(
+            left.number_input,
+            "Replications",
+            "compare_replications",
+            1,
+            min_value=1,
+            max_value=MOST_REPLICATIONS,
+            help="The same days again, with other luck. One sampled day is run at least seven times.",
+        )
+        seed = address.kept(right.number_input, "Seed", "compare_seed", 0, min_value=0, max_value=2**52)
+        warm_up_hours = address.kept(
+            left.number_input,
+            "Warm-up (hours)",
+            "compare_warm_up",
+            WARM_UP_HOURS,
+            min_value=0.0,
+            max_value=48.0,
+            step=1.0,
+            format="%g",
+            help="Simulated before each day and not counted, so that no day starts with every unit free.",
+        )
+    earliest, latest = forms.EARLIEST.date(), forms.LATEST.date()
+    if real:
+        earliest, latest = demand.first_day, max(demand.end_day - timedelta(days), demand.first_day)
+    start = address.kept(
+        day_slot.date_input,
+        "From",
+        "compare_start",
+        min(max(usual_start, earliest), latest),
+        min_value=earliest,
+        max_value=latest,
+        format="YYYY-MM-DD",
+    )
+    replications = max(replications, USUAL_DAYS) if days == 1 and not real else replications
+    return Question(
+        city, policies, scenarios, real, start, days, seed, replications, warm_up_hours
+    ), target_min
+
+
+def _policies() -> tuple[str, ...]:
+    usual = usual_policies()
+    chosen = address.recall(CHOSEN_POLICIES, usual, list[str])
+    with st.popover(f"Policies: {len(chosen)}", key="compare/policies"), st.container(width=480):
+        names = {text: name for text in dict.fromkeys([*usual, *chosen]) if (name := _name(text))}
+        chosen = address.controlled(
+            st.multiselect,
+            "Compared",
+            [text for text in dict.fromkeys(chosen) if text in names],
+            key=CHOSEN_POLICIES,
+            options=list(names),
+            format_func=names.get,
+        )
+        address.remember(CHOSEN_POLICIES, chosen, usual)
+        with st.expander("Add one with other settings"):
+            kind = st.selectbox("Policy", list(POLICIES), format_func=lambda name: POLICIES[name].title)
+            drafts = st.session_state.setdefault("compare/drafts", {})
+            drafts[kind] = forms.policy_form(drafts.get(kind) or POLICIES[kind](), "compare/draft")
+            label = drafts[kind].label
+            st.button(
+                "Add to the comparison",
+                on_click=address.remember,
+                args=(CHOSEN_POLICIES, [*chosen, label]),
+                disabled=label in chosen,
+            )
+    return tuple(chosen)
+
+
+def _name(policy: str) -> str | None:
+    """None for what an edited address holds in place of a policy."""
+    try:
+        return plain_name(parse_policy(policy))
+    except InputError:
+        return None
+
+
+def _scenarios(city: City) -> tuple[Scenario, ...]:
+    names = [*scenario_names(city), *(SAVED + name for name in saved.names())]
+    chosen = address.kept(
+        st.multiselect,
+        "Scenarios",
+        "compare_scenarios",
+        names[:1],
+        kind=list[str],
+        options=names,
+        format_func=lambda name: PRESET_TITLES.get(name, name.removeprefix(SAVED)),
+        help="Every policy runs on each. Scenarios saved on the What if page are here too.",
+        width=330,
+    )
+    return tuple(
+        saved.load(city, name.removeprefix(SAVED)) if name.startswith(SAVED) else preset(city, name)
+        for name in chosen or names[:1]
+    )

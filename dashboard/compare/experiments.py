@@ -1,0 +1,66 @@
+"""The papers' experiments: run one, and see its figures beside the paper's."""
+
+from typing import Any
+
+import streamlit as st
+
+from dashboard.compare import showing
+from dashboard.shell import address, jobs
+from dashboard.shell.text import plain
+from ermcore.city.city import City
+from ermcore.study.reproduce.bench import Bench
+from ermcore.study.reproduce.catalogue import EXPERIMENTS, reproduce
+from ermcore.study.reproduce.findings import Findings
+
+FORMS = {"short": "Short: a minute or two", "full": "Full: up to an hour"}
+DOWNLOADS = {"report.html": "Report", "table.csv": "CSV"}
+
+
+def run_and_show(city: City, bar: Any) -> None:
+    with bar:
+        name = address.kept(
+            st.selectbox,
+            "Experiment",
+            "compare_experiment",
+            next(iter(EXPERIMENTS)),
+            options=list(EXPERIMENTS),
+            format_func=lambda name: EXPERIMENTS[name].title,
+            width=460,
+        )
+        form = address.kept(
+            st.selectbox,
+            "Form",
+            "compare_form",
+            "short",
+            options=list(FORMS),
+            format_func=FORMS.get,
+            width=220,
+        )
+        inputs, slot = (city, name, form), f"compare_{name}"
+        job = jobs.find(slot, inputs)
+        if st.button("Run", type="primary", disabled=bool(job and (job.running or job.done))):
+            job = jobs.start(
+                slot, inputs, lambda job: reproduce(name, Bench(city, form == "full", progress=job.progress))
+            )
+    if job is None:
+        st.markdown(
+            "Run one of the experiments of the papers that these planners come from, on this city, and see "
+            f"the authors' figures beside ours. In a terminal it is `erm reproduce {name} --{form}`."
+        )
+    elif jobs.watch(job):
+        _show(job.result)
+        files = job.result.files(EXPERIMENTS[name].title)
+        with bar:
+            for file, label in DOWNLOADS.items():
+                showing.download(label, f"{name}-{file}", files[file])
+
+
+def _show(found: Findings) -> None:
+    st.caption(plain(f"{found.source}, in its {found.form} form. {found.setting} {found.READING}"))
+    showing.table(found.claims_text())
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        showing.chart(found.chart, found.caption)
+    with right:
+        showing.table(found.text)
+    showing.bullets(found.notes)

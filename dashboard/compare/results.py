@@ -1,0 +1,144 @@
+"""A comparison, whole or so far: the map and its sentence first, and the detail below."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dashboard.compare import showing
+from dashboard.compare.choices import Question
+from dashboard.shell import address, jobs, maps
+from dashboard.shell.text import plain
+from ermcore.city.city import City
+from ermcore.study.comparison import Comparison, charts, gain_map, run_design, tables, wording
+from ermcore.study.comparison.exports import EXPORTS
+
+MAP_HEIGHT = 470
+DETAILS = ("Response times", "Driving and workload", "Areas", "Assumptions")
+DOWNLOADS = {
+    "report.html": "Report to print",
+    "policies.csv": "Figures, CSV",
+    "units.csv": "Units, CSV",
+    "areas.csv": "Areas, CSV",
+    "cells.csv": "Cells, CSV",
+    "cells.geojson": "Cells, GeoJSON",
+}
+
+
+def run_and_show(question: Question, target_min: float, bar: Any) -> None:
+    def work(job: jobs.Job[Comparison]) -> Comparison:
+        return run_design(question.design(), progress=job.progress, watch=partial(setattr, job, "partial"))
+
+    if not question.policies:
+        st.info("Choose at least one policy.")
+        return
+    job, show = jobs.ensure("compare", question, work), partial(_show, target_min=target_min)
+    jobs.watch(job, show)
+    if not job.running and (result := job.result or job.partial):
+        result = show(result)
+        with bar.popover("Download"):
+            for name, label in DOWNLOADS.items():
+                showing.download(label, name, partial(EXPORTS[name], result))
+
+
+def _show(result: Comparison, target_min: float) -> Comparison:
+    with st.container(key="compare-results"):
+        left, right = st.columns([1, 1], gap="medium")
+        with right.container(horizontal=True):
+            shown_slot, names = st.container(), result.names
+            reference = address.kept(st.selectbox, "Against", "compare_against", names[0], options=names)
+            result = result.viewed(reference=names.index(reference), target_min=target_min)
+            with shown_slot:
+                shown = _shown_arm(result)
+        with left:
+            cells = result.by_cell(shown)
+            maps.show_map(result.design.city, "compare_map", _layers(result, shown, cells), height=MAP_HEIGHT)
+            st.caption(plain(gain_map.CAPTION))
+        with right:
+            with st.container(key="compare-verdict"):
+                st.markdown(
+                    plain(result.rows[shown]["verdict"] or "Add a policy or a scenario to compare with.")
+                )
+            if len(names) > 1:
+                showing.chart(charts.differences(result), charts.DIFFERENCES_CAPTION)
+            unfinished = (
+                ""
+                if result.finished
+                else " Not every run has finished: each difference uses the days that both sides have."
+            )
+            st.caption(plain(wording.setting(result.design) + unfinished))
+        showing.table(tables.headline(result))
+        for note in result.notes:
+            st.caption(plain(note))
+        _details(result)
+    return result
+
+
+def _shown_arm(result: Comparison) -> int:
+    """By default the fastest so far."""
+    others = [arm for arm in range(len(result.names)) if arm != result.reference] or [result.reference]
+    fastest = "The fastest"
+    options = [fastest, *(result.names[arm] for arm in others)]
+    name = address.kept(st.selectbox, "Show", "compare_show", fastest, options=options)
+    if name != fastest:
+        return result.names.index(name)
+    gaps = {arm: result.rows[arm]["diff_s"] for arm in others}
+    return min(others, key=lambda arm: np.inf if gaps[arm] is None else gaps[arm])
+
+
+def _layers(result: Comparison, shown: int, cells: pd.DataFrame) -> dict[str, Any]:
+    found, city = gain_map.gains(cells), result.design.city
+    tips = [
+        f"{wording.counted(row['calls'], 'call')}: {wording.spelled(tables.interval_of(row), decimals=0)}"
+        if row["calls"]
+        else None
+        for row in cells.to_dict("records")
+    ]
+    items = [{"colour": colour, "label": label} for colour, label in gain_map.LEGEND]
+    return {
+        "cells": {"colours": found.colours, "tips": tips, "opacity": 0.8},
+        "lines": _signs(city, found),
+        "legend": {"title": result.names[shown], "items": items},
+    }
+
+
+def _signs(city: City, found: gain_map.Gains) -> list[dict[str, Any]]:
+    """A minus is a stroke across its cell, and a plus has another up it."""
+    lines = []
+    for cell in np.flatnonzero(found.signs):
+        for way in np.eye(2)[: 2 if found.signs[cell] > 0 else 1]:
+            ends = city.grid.centres_xy[cell] + np.outer([-0.3, 0.3], way) * city.grid.cell_m
+            lines.append({"points": city.grid.unproject(ends), "colour": found.inks[cell], "width": 1.5})
+    return lines
+
+
+def _details(result: Comparison) -> None:
+    options = [name for name in DETAILS if name != "Areas" or result.divisions]
+    part = address.kept(
+        st.segmented_control,
+        "Detail",
+        "compare_detail",
+        options[0],
+        options=options,
+        required=True,
+        label_visibility="collapsed",
+    )
+    if part == "Response times":
+        showing.chart(charts.boxes(result, 900), charts.BOXES_CAPTION)
+        showing.table(tables.response_times(result))
+        showing.table(tables.standards(result))
+        st.caption(plain(wording.FLOOR))
+    elif part == "Driving and workload":
+        showing.chart(charts.response_against_miles(result, 900, 340), charts.MILES_CAPTION)
+        showing.table(tables.effort(result))
+        st.markdown("**Each unit's time on calls**")
+        showing.table(tables.workload(result))
+    elif part == "Areas":
+        for division in sorted(result.divisions, key=lambda name: name != "income"):
+            st.markdown(f"**By {plain(division)}**")
+            showing.table(tables.areas(result, division))
+    else:
+        assumed = [wording.assumptions(result.design, scenario) for scenario in result.design.scenarios]
+        showing.bullets([*assumed, *wording.method(result.design)])

@@ -1,0 +1,58 @@
+"""The subcommands of erm reproduce that come from the catalogue of experiments."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from typer import Exit, Option
+
+from ermcore.cli import options
+from ermcore.cli.compare import Out, Scheduler, Workers, check_out, print_frame
+from ermcore.cli.output import print_facts, print_json, progress_bar
+from ermcore.study.reproduce.catalogue import EXPERIMENTS, reproduce
+
+CHECK_FAILED = 1
+
+
+def command_for(name: str) -> Callable[..., None]:
+    def command(
+        full: Annotated[
+            bool,
+            Option("--full/--short", help="As in the paper, which may take an hour; or under two minutes."),
+        ] = False,
+        replay: Annotated[
+            str | None,
+            Option(
+                metavar="FILE",
+                help="Real calls, or `city` for the city's own, which table-2 and oracle use by default.",
+            ),
+        ] = None,
+        start: options.Start = None,
+        days: Annotated[int | None, Option(help="Default: the form's own.")] = None,
+        seed: options.Seed = 0,
+        out: Out = None,
+        workers: Workers = None,
+        scheduler: Scheduler = None,
+        city: options.CityFolder = None,
+        as_json: options.Json = False,
+    ) -> None:
+        from ermcore import load_city
+        from ermcore.study.reproduce.bench import Bench
+
+        check_out(out)
+        with progress_bar() as progress:
+            real = options.replay_source(replay)
+            found = reproduce(
+                name, Bench(load_city(city), full, real, start, days, seed, workers, scheduler, progress)
+            )
+        files = found.save(out, EXPERIMENTS[name].title) if out else []
+        if as_json:
+            print_json({"experiment": name} | found.summary())
+        else:
+            print(f"{found.source}, in its {found.form} form.\n{found.setting}\n")
+            print_frame(found.text)
+            print_frame(found.claims_text())
+            print_facts({f"Saved in {out}:": ", ".join(files)} if out else {}, found.notes)
+        if found.passed is False:
+            raise Exit(CHECK_FAILED)
+
+    return command
