@@ -1,6 +1,6 @@
 """What a route minimises, and how hard the searches try."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -11,6 +11,7 @@ METHODS: dict[Method, str] = {"exact": "Exact", "ants": "Ant colony", "firefly":
 
 USUAL_TURN_COST = {"length": 100.0, "time": 7.5}
 """Chen, Giri and Rajendran (2021) charge 100 m, which takes 7.5 s at 30 mph."""
+_ADVANCED: dict[str, Any] = {"json_schema_extra": {"advanced": True}}
 
 
 class RouteSettings(Settings):
@@ -23,14 +24,15 @@ class RouteSettings(Settings):
         description="In seconds, or in metres when length is minimised. Unset: 7.5 s or 100 m.",
     )
     seed: int = Field(0, ge=0, lt=2**62, title="Seed")
-    iterations: int = Field(200, ge=1, le=100_000, title="Rounds of search")
-    population: int = Field(40, ge=2, le=1_000, title="Ants or fireflies")
+    iterations: int = Field(200, ge=1, le=100_000, title="Rounds of search", **_ADVANCED)
+    population: int = Field(40, ge=2, le=1_000, title="Ants or fireflies", **_ADVANCED)
     time_limit_s: float = Field(
         2.5,
         gt=0,
         le=600,
         title="Time limit (CPU seconds)",
         description="A search that it cuts short says so, since it may not repeat.",
+        **_ADVANCED,
     )
 
     @property

@@ -221,6 +221,17 @@ def random_emergencies(
     ]
 
 
+def example_emergency(city: City, fleet: Fleet) -> Emergency:
+    """In the busy cell farthest from a station, to show some driving; or amid a fleet from elsewhere."""
+    if is_inside(city, fleet):
+        busy = np.argsort(city.demand().counts)[-(city.cells // 10 + 1) :]
+        tables = city.travel("roads" if city.roads else "straight")
+        lat, lon = city.anchors[busy[tables.seconds[np.ix_(city.station_places, busy)].min(axis=0).argmax()]]
+    else:
+        lat, lon = np.median([vehicle.point for vehicle in fleet], axis=0)
+    return Emergency(name="an example place", type="ambulance", level=2, lat=round(lat, 5), lon=round(lon, 5))
+
+
 def notes_of(dispatches: Iterable[Dispatch]) -> list[str]:
     return list(dict.fromkeys(note for each in dispatches for note in each.notes))
 

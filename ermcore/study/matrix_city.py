@@ -19,7 +19,7 @@ from scipy.spatial.distance import cdist
 from ermcore.city.city import City
 from ermcore.city.demand import Demand, Figures
 from ermcore.city.grid import METRES_PER_MILE, Grid, local_crs
-from ermcore.city.regions import STORED_REGIONS, cluster
+from ermcore.city.regions import STORED_REGIONS
 from ermcore.city.travel import STRAIGHT_MPH, Travel
 from ermcore.demand.actuals import UNTIMED, Actuals, month_edges
 from ermcore.demand.features import CALENDAR, FEATURES, WEATHER
@@ -29,6 +29,7 @@ from ermcore.demand.wall_clock import WEEK_HOURS
 from ermcore.demand.weekly import PoissonForecast, WeeklyForecast
 from ermcore.errors import InputError
 from ermcore.inputs.matrices import Distances, read_distances, read_rates
+from ermcore.planners.medians import greedy_add
 
 NOMINAL_YEAR = date(2019, 1, 1), date(2020, 1, 1)
 """A demand needs a training period. It holds the calls that the rates would bring in this one."""
@@ -80,7 +81,7 @@ def matrix_city(
             units=0, capacity=1, engines=0
         ),
         hospitals=pd.DataFrame({"name": pd.Series(dtype=str), "lat": np.empty(0), "lon": np.empty(0)}),
-        demands={"calls": _steady_demand(grid, calls_an_hour)},
+        demands={"calls": _steady_demand(grid, miles, calls_an_hour)},
         notes=(NOTE, *matrix.warnings),
     )
     tables = np.tile(seconds, (2, 2)), np.tile(miles, (2, 2))
@@ -111,7 +112,7 @@ def _layout(miles: np.ndarray) -> Grid:
     return Grid(local_crs(10, -39), cell_m, 500_000.0, 1_100_000.0, column, row)
 
 
-def _steady_demand(grid: Grid, calls_an_hour: np.ndarray) -> Demand:
+def _steady_demand(grid: Grid, miles: np.ndarray, calls_an_hour: np.ndarray) -> Demand:
     """Every forecast model gives the stated rates."""
     first_day, end_day = NOMINAL_YEAR
     hours, rates = (end_day - first_day) // timedelta(hours=1), np.maximum(calls_an_hour, LEAST_RATE)
@@ -124,6 +125,13 @@ def _steady_demand(grid: Grid, calls_an_hour: np.ndarray) -> Demand:
     arrays = stored_arrays(models, Actuals(no_calls, np.zeros(hours, np.uint8), np.zeros(hours, bool)))
     dispersion = {model.name: 0.0 for model in models}
     values = {"default": "poisson", "dispersion": dispersion, "validation": None, "scores": {}}
-    regions = np.array([cluster(grid, grid.centres_xy, rates, k) for k in range(1, STORED_REGIONS + 1)])
+    regions = _regions(miles, rates)
     counts = np.round(rates * hours).astype(np.int64)
     return Demand("calls", first_day, end_day, end_day, counts, regions, Figures(values, arrays))
+
+
+def _regions(miles: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    """Around the p-median nodes, and busiest first, since the map is no ground for clustering."""
+    centres = greedy_add(miles, rates, np.ones(len(miles)), min(STORED_REGIONS, len(miles)))
+    nearest = (miles[centres[:k]].argmin(axis=0) for k in range(1, STORED_REGIONS + 1))
+    return np.array([(-np.bincount(each, rates)).argsort().argsort()[each] for each in nearest], np.int16)

@@ -177,7 +177,8 @@ def _strategy(stage: Stage, name: str, days: int, seed: int, report: Published |
 def _days(city: City, scenario: Scenario, policy: str, first: int, count: int, seed: int) -> np.ndarray:
     """Two rows: each day's share of deaths, and its mean minutes until an ambulance came."""
     start = city.demand().train_until + timedelta(first)
-    calls = start_simulation(city, policy, scenario=scenario, start=start, days=count, seed=seed).run().calls
+    simulation = start_simulation(city, policy, scenario=scenario, start=start, days=count, seed=seed)
+    calls = simulation.run_until(simulation.end).calls()
     figures = calls[["response_s"]].assign(died=calls["outcome"] != "served")
     means = figures.groupby((calls["time_s"] // clock.DAY).astype(int)).mean().dropna()
     return np.array([means["died"], means["response_s"] / 60])

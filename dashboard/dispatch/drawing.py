@@ -1,0 +1,68 @@
+"""A dispatch as data for the map."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ermcore.city.city import City
+from ermcore.routing.closures import Closure, closed_edges
+from ermcore.routing.dispatch import Fleet, Service
+from ermcore.routing.network import network_of
+from ermcore.routing.routes import Route
+from ermcore.routing.settings import METHODS, Method
+from ermcore.study.dispatching import Dispatch
+
+SERVICE_COLOURS = {"fire": "red", "police": "purple", "ambulance": "green"}
+ROUTE_STYLES: dict[Method, dict[str, Any]] = {
+    "exact": {"colour": "blue", "width": 10},
+    "ants": {"colour": "amber", "width": 5},
+    "firefly": {"colour": "ink", "width": 2, "dashed": True},
+}
+"""The routes often coincide, so each is narrower than the one beneath it."""
+STYLE_WORDS = {"exact": "wide", "ants": "narrow", "firefly": "dashed"}
+
+
+def layers(
+    city: City,
+    fleet: Fleet,
+    service: Service,
+    done: Dispatch | None,
+    compared: Mapping[Method, Route],
+    closed: Sequence[Closure],
+) -> dict[str, Any]:
+    colour, sent = SERVICE_COLOURS[service], done.choice.sent if done else ()
+    markers = [
+        {"lat": vehicle.lat, "lon": vehicle.lon, "colour": colour, "label": str(vehicle.capacity)}
+        | {"shape": "circle" if number in sent else "ring", "tip": vehicle.name}
+        for number, vehicle in sorted(enumerate(fleet), key=lambda pair: pair[0] in sent)
+        if vehicle.type == service
+    ]
+    legend = [
+        {"colour": colour, "shape": "circle", "label": "Sent (the number is its capacity)"},
+        {"colour": colour, "shape": "ring", "label": f"Other {service} vehicles"},
+        {"colour": "ink", "shape": "square", "label": "Emergency"},
+    ]
+    lines, focus = _closed_lines(city, closed), [vehicle.point for vehicle in fleet]
+    legend += [{"colour": "red", "label": "Closed road"}] if lines else []
+    if done:
+        emergency = done.emergency
+        where = {"lat": emergency.lat, "lon": emergency.lon, "tip": emergency.name or "Emergency"}
+        markers.append(where | {"colour": "ink", "shape": "square", "label": "!"})
+        focus = [emergency.point, *(response.vehicle.point for response in done.responses)]
+        for response in done.responses:
+            route = response.routes.get("exact")
+            points = route.line.round(5) if route else [response.vehicle.point, emergency.point]
+            lines.append({"points": points, "colour": "grey", "width": 4, "tip": response.vehicle.name})
+        if len(done.responses) > bool(compared):
+            legend.append({"colour": "grey", "label": "Other vehicles' routes" if compared else "Way there"})
+    for method, route in compared.items():
+        lines.append({"points": route.line.round(5), "tip": METHODS[method]} | ROUTE_STYLES[method])
+        label = f"{METHODS[method]} ({STYLE_WORDS[method]})"
+        legend.append({"colour": ROUTE_STYLES[method]["colour"], "label": label})
+    return {"lines": lines, "markers": markers, "legend": {"items": legend}, "clicks": True, "focus": focus}
+
+
+def _closed_lines(city: City, closed: Sequence[Closure]) -> list[dict[str, Any]]:
+    network = network_of(city)
+    shapes = [network.shape(edge).round(5) for edge in closed_edges(network, closed)]
+    width = 6 if network.kind == "streets" else 2
+    return [{"points": shapes, "colour": "red", "width": width, "tip": "Closed"}] if shapes else []

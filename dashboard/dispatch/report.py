@@ -1,0 +1,130 @@
+"""The panel beside the map: who goes, and how the three routes compare."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import altair as alt
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dashboard.shell import address, jobs
+from dashboard.shell.text import plain
+from ermcore.city.city import City
+from ermcore.clock import minutes_and_seconds
+from ermcore.routing.closures import Closure
+from ermcore.routing.network import network_of
+from ermcore.routing.routes import LINKS_NOTE, Route, find_route
+from ermcore.routing.settings import METHODS, Method, RouteSettings
+from ermcore.study.dispatching import Dispatch, Response
+
+CITY_PAGE = Path(__file__).parent.parent / "views" / "city.py"
+CURVE_COLOURS = {"Exact": "#0072b2", "Ant colony": "#e69f00", "Firefly": "#6b7684"}
+CURVE_DASHES = {"Exact": [1, 0], "Ant colony": [1, 0], "Firefly": [6, 4]}
+
+
+def show(
+    city: City, done: Dispatch, settings: RouteSettings, closed: tuple[Closure, ...]
+) -> dict[Method, Route]:
+    """Returns the routes of the vehicle that the user is looking at, as far as they are known."""
+    emergency = done.emergency
+    place = f" at {plain(emergency.name)}" if emergency.name else ""
+    told = f"**{emergency.type.capitalize()}, level {emergency.level}{place}.** {plain(done.sentence)}"
+    (st.warning if done.choice.shortfall else st.markdown)(told)
+    routes: dict[Method, Route] = {}
+    if done.responses and done.responses[0].routes:
+        response = _chosen(done)
+        routes = _all_methods(city, done, response, settings, closed)
+        _table(city, routes)
+        if any(len(route.convergence) for route in routes.values()):
+            st.altair_chart(_curves(routes), width="stretch")
+    elif done.responses:
+        rows = [
+            (
+                plain(each.vehicle.name),
+                minutes_and_seconds(each.seconds),
+                city.distance(each.miles, decimals=2),
+            )
+            for each in done.responses
+        ]
+        st.table(pd.DataFrame(rows, columns=["Vehicle", "Time", "Straight line"]).set_index("Vehicle"))
+    notes = dict.fromkeys([*done.notes, *(note for route in routes.values() for note in route.notes)])
+    along = ["Along the streets, in free-flowing traffic."] if routes and LINKS_NOTE not in notes else []
+    st.caption(plain(" ".join([*along, *notes])))
+    if LINKS_NOTE in notes and CITY_PAGE.is_file():
+        st.page_link(CITY_PAGE, label="Download or upload the streets on the City page →")
+    return routes
+
+
+def _chosen(done: Dispatch) -> Response:
+    if len(done.responses) == 1:
+        return done.responses[0]
+    labels = [
+        f"Routes of {each.vehicle.name} ({minutes_and_seconds(each.seconds)})" for each in done.responses
+    ]
+    number = address.kept(
+        st.selectbox,
+        "Routes of",
+        "dispatch_vehicle",
+        0,
+        options=range(len(labels)),
+        format_func=labels.__getitem__,
+        label_visibility="collapsed",
+    )
+    return done.responses[number]
+
+
+def _all_methods(
+    city: City, done: Dispatch, response: Response, settings: RouteSettings, closed: tuple[Closure, ...]
+) -> dict[Method, Route]:
+    ends = response.vehicle.point, done.emergency.point
+
+    def search(job: jobs.Job[dict[Method, Route]]) -> dict[Method, Route]:
+        routes: dict[Method, Route] = {}
+        for method, title in METHODS.items():
+            job.progress(f"Searching: {title}", len(routes) / len(METHODS))
+            routes[method] = find_route(network_of(city), *ends, method, settings, closed)
+        return routes
+
+    job = jobs.ensure("dispatch", (city, ends, settings, closed), search)
+    return job.result if jobs.watch(job) else response.routes
+
+
+def _table(city: City, routes: Mapping[Method, Route]) -> None:
+    rows = {
+        METHODS[method]: {
+            "Length": city.distance(route.miles, decimals=2),
+            "Turns": str(route.turns),
+            "Time": minutes_and_seconds(route.seconds),
+            "Gap to optimum": f"{route.gap:.1%}",
+        }
+        for method, route in routes.items()
+    }
+    st.table(pd.DataFrame(rows).T, border="horizontal")
+
+
+def _curves(routes: Mapping[Method, Route]) -> alt.Chart:
+    rounds, exact = max(len(route.convergence) for route in routes.values()), routes["exact"]
+    curves = pd.concat(
+        pd.DataFrame({"Round": np.arange(len(costs)) + 1, "Cost": costs, "Method": METHODS[method]})
+        for method, route in routes.items()
+        for costs in [np.full(rounds, route.cost) if route is exact else route.convergence]
+    )
+    # Only a curve's steps and ends need drawing.
+    curves = curves[(curves["Cost"].diff() != 0) | (curves["Round"].diff(-1) != -1) | (curves["Round"] == 1)]
+    names, legend = list(CURVE_COLOURS), alt.Legend(orient="top", title=None, symbolType="stroke")
+    span = [exact.cost * 0.99, max(curves["Cost"].max(), exact.cost * 1.05)]
+    return (
+        alt.Chart(curves, height=210)
+        .mark_line(interpolate="step-after", strokeWidth=2.5)
+        .encode(
+            alt.X("Round", scale=alt.Scale(type="log", nice=False), title="Round of search"),
+            alt.Y("Cost", scale=alt.Scale(domain=span), title=f"Best cost ({exact.cost_unit})"),
+            alt.Color(
+                "Method", scale=alt.Scale(domain=names, range=[*CURVE_COLOURS.values()]), legend=legend
+            ),
+            alt.StrokeDash(
+                "Method", scale=alt.Scale(domain=names, range=[*CURVE_DASHES.values()]), legend=legend
+            ),
+        )
+    )
