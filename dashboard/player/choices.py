@@ -76,7 +76,7 @@ def differences(scenario: Scenario, base: Scenario) -> dict[str, Any]:
 
 
 def with_differences(base: Scenario, name: str) -> Scenario:
-    """`base` with the differences kept under a name. Those that cannot be read are dropped, with a message."""
+    """`base` with the differences kept under a name. Unreadable ones are dropped, with a message."""
     with errors_shown():
         return Scenario.checked(base.model_dump() | address.recall(name, {}), "The settings in the address")
     address.remember(name, None)

@@ -31,7 +31,7 @@ _warming_up = threading.Lock()
 
 @dataclass(frozen=True)
 class Footage:
-    """Files for the player: a scenery, cover table and reel for each run on a map, and a reel for each other."""
+    """The player's files: a reel for each run, and for those on a map a scenery and a cover table too."""
 
     shown: list[dict[str, bytes]]
     compared: list[dict[str, bytes]]

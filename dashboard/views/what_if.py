@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard.player.choices import choose_take
 from dashboard.player.screen import show_runs
-from dashboard.shell import address, session
+from dashboard.shell import address, jobs, session
 from dashboard.shell.text import plain
 from dashboard.what_if import changes, editor
 from dashboard.what_if.library import show_library
@@ -40,10 +40,14 @@ with st.container():
     if refusal := st.session_state.pop(changes.REFUSAL, None):
         st.toast(plain(refusal), duration="long")
 
+for slot in ("many_days", "weak_points"):
+    if (job := jobs.find(slot)) and job.inputs[:2] != (planned, what_if):
+        jobs.forget(slot)
+
 if view == "many":
     show_many_days(planned, what_if)
 elif view == "weak":
-    show_weak_points(what_if)
+    show_weak_points(planned, what_if)
 else:
     fixed = {"As planned": planned.without_rebalancing(), "What if": what_if.without_rebalancing()}
     show_runs(

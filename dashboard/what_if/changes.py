@@ -21,7 +21,7 @@ from ermcore.sim.timetable import surge_cells
 from ermcore.sim.what_ifs import WEEKDAYS, Blackout, Failure, Shift, Span, StationChange, Surge
 from ermcore.study.playback import Take
 
-CUE, REFUSAL, HEARD = "what_if/cue", "what_if/refusal", "what_if/heard"
+CUE, REFUSAL, HEARD = "changes/cue", "changes/refusal", "changes/heard"
 KINDS: dict[str, type[Settings]] = {
     "failure": Failure,
     "surge": Surge,
@@ -63,7 +63,7 @@ def check(planned: Take, scenario: Scenario) -> None:
 
 
 def add(planned: Take, kind: str, *entries: dict[str, Any]) -> None:
-    """Add events of one kind, and cue the player to them. One that does not fit raises, and changes nothing."""
+    """Add events of one kind, and cue the player to them. One that does not fit changes nothing."""
     scenario = what_if_of(planned).scenario
     events = list(getattr(scenario, kind))
     for values in entries:
@@ -85,7 +85,7 @@ def hear(planned: Take, event: Event) -> None:
         if change["id"] in heard:
             continue
         heard.add(change["id"])
-        timezone, values = planned.city.timezone, change["values"]
+        timezone, values = planned.city.timezone, dict(change["values"])
         if change["kind"] == "station":
             values = {"name": new_station_name(what_if_of(planned))} | values
         else:

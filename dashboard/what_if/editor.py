@@ -75,7 +75,7 @@ def _failures(planned: Take, what_if: Take) -> None:
     drawn = right.number_input("And this many at random", 0, fleet, 0)
     span = _span(planned, "failure")
     st.caption(
-        "A unit on a call finishes it first, so no call is lost. The policy reacts at once, and on its return."
+        "A unit on a call finishes it first, so no call is lost. The policy replans at both ends."
     )
 
     def entries() -> list[dict[str, Any]]:

@@ -17,7 +17,7 @@ GRADES = {"ring": "grey", "circle": "amber", "square": "red"}
 """The shape and colour of a loss that costs under a third of the worst, under two thirds, and more."""
 
 
-def show_weak_points(what_if: Take) -> None:
+def show_weak_points(planned: Take, what_if: Take) -> None:
     left, right = st.columns([6, 5], gap="medium")
     with right:
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -37,12 +37,12 @@ def show_weak_points(what_if: Take) -> None:
                 "Rebalance",
                 "weak_rebalancing",
                 False,
-                help="Let the chosen policy make up for each loss. A tree search then takes minutes for each day.",
+                help="Let the chosen policy make up for each loss. A tree search takes minutes a day.",
             )
         take = what_if if rebalancing else what_if.without_rebalancing()
         job = jobs.ensure(
             "weak_points",
-            (take, lost, days),
+            (planned, what_if, lost, days, rebalancing),
             lambda job: fragility(
                 take.city,
                 take.scenario,

@@ -1,4 +1,4 @@
-"""Runs recorded ahead of a playhead, a step at a time, with snapshots from which a failure branches at once."""
+"""Runs recorded ahead of a playhead, with snapshots from which a failure branches at once."""
 
 import threading
 import time

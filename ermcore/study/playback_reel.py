@@ -1,4 +1,4 @@
-"""A run's log, and the stage that it is played on, as plain data for a player. Units and stations count from 0."""
+"""A run's log and its stage, as plain data for a player. Units and stations count from 0."""
 
 from typing import Any
 
@@ -92,7 +92,7 @@ def reel(run: Run, stage: Stage, finished: bool, lines: Lines | None) -> dict[st
 def scenery(simulation: Simulation, region_count: int) -> dict[str, Any]:
     """What stays the same through a run: its stations, regions, hourly forecast and dated events."""
     stage, info = simulation.stage, simulation.info
-    city, scenario = stage.city, stage.scenario
+    city, scenario = stage.city, info.scenario
     zero = clock.epoch(info.start, city.timezone)
     hours = zero + np.arange(clock.HOUR / 2, simulation.end, clock.HOUR)
     swells = timetable.swells(stage, zero, zero + simulation.end)

@@ -16,14 +16,15 @@ Erm.panel = (() => {
     return [
       tile(`${free} of ${reel.scenery.units}`, "units free", "Units that could take a call now", !free),
       tile(String(waiting), waiting === 1 ? "call waiting" : "calls waiting", "Calls for which no unit is free", waiting),
-      tile(words.percent(reel.coverAt(time).share), "within 8 min", COVER),
+      tile(words.percent(reel.coverAt(time).share), "8-minute cover", COVER),
     ];
   }
 
   // A row of two figures and their difference. `worse` is the sign of a change for the worse.
   function pair(label, about, [before, after], format, worse = 1) {
     const text = (value) => (Number.isFinite(value) ? format(value) : "–");
-    const change = after - before, signed = words.signed(change, text(change));
+    const change = after - before, isTime = format === words.duration && Number.isFinite(change);
+    const signed = words.signed(change, isTime ? words.seconds(change) : text(change));
     const tone = !worse || !/[1-9]/.test(signed) ? "" : change * worse > 0 ? "worse" : "better";
     const cells = [el("td", "", text(before)), el("td", "", text(after)), el("td", tone, signed)];
     return el("tr", "", explained(el("th", "", label), about), ...cells);
@@ -49,8 +50,8 @@ Erm.panel = (() => {
 
   function againstBaseline({ reels: [reel], compared: [baseline], data }, time) {
     const { figures: [fixed, own], rows } = soFar([baseline, reel], time, reel.scenery);
-    const gain = Math.round(fixed.mean - own.mean);
-    const verdict = gain ? `${Math.abs(gain)} s ${gain > 0 ? "faster" : "slower"} than` : "level with";
+    const gain = fixed.mean - own.mean;
+    const verdict = Math.abs(gain) >= 0.05 ? `${words.seconds(gain)} ${gain > 0 ? "faster" : "slower"} than` : "level with";
     const sentence = !own.calls ? "No call has been answered yet."
       : !baseline ? "The fixed fleet to compare with is still being run."
       : `After ${words.count(own.calls, "call")}, ${verdict} the best fixed stations on the same calls.`;
@@ -65,7 +66,7 @@ Erm.panel = (() => {
     const now = [
       pair("Units free", "Units that could take a call now", both((reel) => reel.freeAt(time)), words.whole, -1),
       pair("Calls waiting", "Calls for which no unit is free", both((reel) => waitingAt(reel, time)), words.whole),
-      pair("Within 8 min", COVER, both((reel) => Math.round(100 * reel.coverAt(time).share) / 100), words.percent, -1),
+      pair("8-minute cover", COVER, both((reel) => reel.coverAt(time).share), (share) => words.percent(share, 1), -1),
     ];
     if (figures[0].calls !== figures[1].calls) rows.push(pair("Calls", "Calls answered", figures.map(({ calls }) => calls), words.whole, 0));
     const means = (runs) => [0, 1].map((side) => runs[side]?.summary?.mean_s ?? NaN);

@@ -134,14 +134,18 @@ Erm.Scene = (() => {
       pen.globalAlpha = 1;
     }
 
-    drawRegions(pen, { regionOutlines, region }) {
+    // A region's name goes as near its middle as it can without lying under a station's units.
+    drawRegions(pen, { regionOutlines, region, stations }) {
+      const sites = [...stations, ...Erm.view.ground.hospitals].map(({ lat, lon }) => this.at([lat, lon]));
+      const isClear = ({ x, y }) => sites.every((site) => Math.abs(site.x - x) > 34 || Math.abs(site.y - y) > 16);
       regionOutlines.forEach((rings, number) => {
         if (!rings.length) return;
         this.rings(pen, rings);
         symbols.paint(pen, null, "faint", 1.1);
-        const own = this.corners.filter((_, cell) => region[cell] === number);
-        const mean = (axis) => own.reduce((sum, [a, , c]) => sum + (a[axis] + c[axis]) / 2, 0) / own.length;
-        symbols.write(pen, `Region ${number + 1}`, mean("x"), mean("y"), "faint", 11, true);
+        const own = this.corners.filter((_, cell) => region[cell] === number).map(([a, , c]) => a.add(c).divideBy(2));
+        const middle = own.reduce((sum, point) => sum.add(point)).divideBy(own.length);
+        const { x, y } = own.sort((a, b) => a.distanceTo(middle) - b.distanceTo(middle)).find(isClear) ?? middle;
+        symbols.write(pen, `Region ${number + 1}`, x, y, "faint", 12, true);
       });
     }
 

@@ -3,36 +3,36 @@ Erm.words = (() => {
   const KM_A_MILE = 1.609344;
   const formats = {};
 
-  function local(name, options, scenery, seconds) {
+  function local(name, options, scenery, time) {
     formats[name] ||= new Intl.DateTimeFormat("en-GB", { ...options, timeZone: Erm.view.ground.timezone });
-    return formats[name].format((scenery.zero + seconds) * 1000);
+    return formats[name].format((scenery.zero + time) * 1000);
   }
 
-  function duration(seconds) {
-    if (!Number.isFinite(seconds)) return "–";
-    const whole = Math.round(Math.abs(seconds));
+  function duration(length) {
+    if (!Number.isFinite(length)) return "–";
+    const whole = Math.round(Math.abs(length));
     return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
   }
 
+  const seconds = (change) => `${Math.abs(change).toFixed(Math.abs(change) < 9.95 ? 1 : 0)} s`;
   const signed = (amount, text) => (/[1-9]/.test(text) ? (amount < 0 ? "−" : "+") + text : text);
   const hoursAndMinutes = { hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
 
   return {
     duration,
+    seconds,
     signed,
-    clock: (scenery, seconds) => local("clock", hoursAndMinutes, scenery, seconds),
-    date: (scenery, seconds) =>
-      local("date", { weekday: "short", day: "numeric", month: "short", year: "numeric" }, scenery, seconds),
-    weekday: (scenery, seconds) => local("weekday", { weekday: "short" }, scenery, seconds),
+    clock: (scenery, time) => local("clock", hoursAndMinutes, scenery, time),
+    date: (scenery, time) =>
+      local("date", { weekday: "short", day: "numeric", month: "short", year: "numeric" }, scenery, time),
+    weekday: (scenery, time) => local("weekday", { weekday: "short" }, scenery, time),
     whole: (amount) => Math.round(Math.abs(amount)).toLocaleString("en"),
-    percent: (share) => `${Math.round(Math.abs(share) * 100)}%`,
+    percent: (share, decimals = 0) => `${Math.abs(share * 100).toFixed(decimals)}%`,
     distance: (scenery, miles) => miles * (scenery.distanceUnit === "km" ? KM_A_MILE : 1),
     count: (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`,
-    gain(seconds) {
-      const size = Math.abs(seconds);
-      if (size < 0.05) return "Expected to change the mean response by less than 0.1 s.";
-      const amount = size < 10 ? size.toFixed(1) : Math.round(size);
-      return `Expected to ${seconds > 0 ? `take ${amount} s off` : `add ${amount} s to`} the mean response.`;
+    gain(change) {
+      if (Math.abs(change) < 0.05) return "Expected to change the mean response by less than 0.1 s.";
+      return `Expected to ${change > 0 ? `take ${seconds(change)} off` : `add ${seconds(change)} to`} the mean response.`;
     },
   };
 })();
