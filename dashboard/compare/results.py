@@ -15,7 +15,8 @@ from ermcore.city.city import City
 from ermcore.study.comparison import Comparison, charts, gain_map, run_design, tables, wording
 from ermcore.study.comparison.exports import EXPORTS
 
-MAP_HEIGHT = 470
+MAP_HEIGHT = 520
+REDRAW_S = 1.0
 DETAILS = ("Response times", "Driving and workload", "Areas", "Assumptions")
 DOWNLOADS = {
     "report.html": "Report to print",
@@ -34,24 +35,28 @@ def run_and_show(question: Question, target_min: float, bar: Any) -> None:
     if not question.policies:
         st.info("Choose at least one policy.")
         return
-    job, show = jobs.ensure("compare", question, work), partial(_show, target_min=target_min)
-    jobs.watch(job, show)
-    if not job.running and (result := job.result or job.partial):
-        result = show(result)
-        with bar.popover("Download"):
-            for name, label in DOWNLOADS.items():
-                showing.download(label, name, partial(EXPORTS[name], result))
+    job = jobs.ensure("compare", question, work)
+    with bar, st.container():
+        jobs.watch(job)
+    # One fragment draws the results while they come and once they are whole, so the map keeps its place.
+    st.fragment(_show, run_every=REDRAW_S if job.running else None)(job, target_min)
 
 
-def _show(result: Comparison, target_min: float) -> Comparison:
+def _show(job: jobs.Job[Comparison], target_min: float) -> None:
+    result = job.result or job.partial
+    if result is None:
+        return
     with st.container(key="compare-results"):
         left, right = st.columns([1, 1], gap="medium")
-        with right.container(horizontal=True):
+        with right.container(horizontal=True, vertical_alignment="bottom"):
             shown_slot, names = st.container(), result.names
             reference = address.kept(st.selectbox, "Against", "compare_against", names[0], options=names)
             result = result.viewed(reference=names.index(reference), target_min=target_min)
             with shown_slot:
                 shown = _shown_arm(result)
+            with st.popover("Download", disabled=job.running):
+                for name, label in () if job.running else DOWNLOADS.items():
+                    showing.download(label, name, partial(EXPORTS[name], result))
         with left:
             cells = result.by_cell(shown)
             maps.show_map(result.design.city, "compare_map", _layers(result, shown, cells), height=MAP_HEIGHT)
@@ -73,7 +78,6 @@ def _show(result: Comparison, target_min: float) -> Comparison:
         for note in result.notes:
             st.caption(plain(note))
         _details(result)
-    return result
 
 
 def _shown_arm(result: Comparison) -> int:

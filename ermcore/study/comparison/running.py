@@ -1,10 +1,11 @@
 """Running a design: from the store where it can, and on every core or a cluster where it cannot."""
 
+import math
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, closing
 from datetime import date
 from importlib.util import find_spec
 from itertools import islice
@@ -14,6 +15,7 @@ from ermcore.errors import ErmError, InputError
 from ermcore.planners.base import PolicySettings
 from ermcore.planners.threads import cores, use_threads
 from ermcore.progress import Progress, quiet, reporting_to
+from ermcore.sim.stage import set_stage
 from ermcore.study.comparison import store
 from ermcore.study.comparison.design import WARM_UP_HOURS, Design, ScenarioSource, design_comparison
 from ermcore.study.comparison.result import TARGET_MIN, Comparison, check_target
@@ -26,7 +28,7 @@ Watcher = Callable[[Comparison], None]
 """Called with the comparison so far, as runs finish."""
 
 POLL_S = 0.2
-IN_FLIGHT_ON_A_CLUSTER = 1000
+IN_FLIGHT_A_WORKER, IN_FLIGHT_ON_A_CLUSTER = 4, 1000
 WORTH_WORKERS = 300
 """Less work than this, in days of a static fleet, is done before workers would have started."""
 
@@ -88,25 +90,30 @@ def run_design(
     done = {key: tally for key, task in distinct.items() if (tally := store.recall(task))}
     recalled, waiting = len(done), [task for key, task in distinct.items() if key not in done]
     whole, spent = sum(map(_effort, waiting)), 0.0
+    shown, shown_at = 0, -math.inf
 
     def so_far() -> Comparison:
         finished = {place: done[task.key] for place, task in tasks.items() if task.key in done}
         return Comparison(design, finished, recalled=recalled)
 
-    def report(stage: str = "", share: float = 0) -> None:
-        progress("Running the comparison", spent / whole)
+    def report() -> None:
+        """A watcher hears of new runs a few times a second at most."""
+        nonlocal shown, shown_at
+        if (
+            watch
+            and len(done) > shown
+            and (time.monotonic() > shown_at + POLL_S or len(done) == len(distinct))
+        ):
+            watch(so_far())
+            shown, shown_at = len(done), time.monotonic()
+        progress("Running the comparison", spent / whole if whole else 1)
 
-    if watch and done:
-        watch(so_far())
+    report()
     if waiting:
+        with closing(_results(design.city, waiting, workers, scheduler, progress, report)) as results:
+            for task, tally in results:
+                done[task.key], spent = tally, spent + _effort(task)
         report()
-        _prepare(design.city, waiting, progress)
-        shown_at = 0.0
-        for task, tally in _results(design.city, waiting, workers, scheduler, report):
-            done[task.key], spent = tally, spent + _effort(task)
-            if watch and (time.monotonic() > shown_at + POLL_S or len(done) == len(distinct)):
-                watch(so_far())
-                shown_at = time.monotonic()
         store.prune()
     return so_far()
 
@@ -118,32 +125,44 @@ def _effort(task: Task) -> float:
     return task.block.days * (30 if task.policy.quick else 600)
 
 
-def _prepare(city: City, tasks: list[Task], progress: Progress) -> None:
-    """Do once, and with progress, what a policy works out on first use and then keeps on disk."""
-    costly = [task for task in tasks if task.policy.placement == "tuned" or not task.policy.quick]
-    ordinary = {"name": "", "start": None, "failure": (), "surge": (), "blackout": ()}
-    for task in {(task.policy, task.scenario.model_copy(update=ordinary)): task for task in costly}.values():
-        progress("Placing the fleets", 0)
-        with reporting_to(progress):
-            task.begin(city)
+def _prepared(city: City, tasks: list[Task], report: Progress) -> Iterator[Task]:
+    """What a policy works out on first use and keeps on disk is done here, once, and not by every worker."""
+    seen, ordinary = set(), {"name": "", "start": None, "failure": (), "surge": (), "blackout": ()}
+    for task in tasks:
+        policy = task.policy
+        if (policy, usual := task.scenario.model_copy(update=ordinary)) not in seen:
+            seen.add((policy, usual))
+            with reporting_to(report):
+                if not policy.quick:
+                    task.begin(city)
+                elif policy.placement == "tuned":
+                    report("Finding the best static fleet", 0)
+                    policy.start(set_stage(city, task.scenario))
+        yield task
 
 
 def _results(
-    city: City, tasks: list[Task], workers: int | None, scheduler: str | None, report: Callable[..., None]
-) -> Iterator[tuple[Task, Tally]]:
-    count = min(workers or cores(), len(tasks))
-    job = f"erm-{uuid.uuid4().hex}"
+    city: City,
+    tasks: list[Task],
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress,
+    report: Callable[[], None],
+) -> Generator[tuple[Task, Tally], None, None]:
+    """`progress` hears of preparations, and `report` is called often while runs go on."""
+    count, job = min(workers or cores(), len(tasks)), f"erm-{uuid.uuid4().hex}"
+    queue = _prepared(city, tasks, progress)
     if scheduler is not None:
         with _cluster(job, city, scheduler) as executor:
-            yield from _fan_out(executor, job, tasks, IN_FLIGHT_ON_A_CLUSTER, report, strict=True)
+            yield from _fan_out(executor, job, queue, IN_FLIGHT_ON_A_CLUSTER, report, strict=True)
     elif count > 1 and (workers or sum(map(_effort, tasks)) >= WORTH_WORKERS):
         with local_workers(job, city, count) as executor:
-            yield from _fan_out(executor, job, tasks, 4 * count, report, strict=False)
+            yield from _fan_out(executor, job, queue, IN_FLIGHT_A_WORKER * count, report, strict=False)
     else:
-        for task in tasks:
+        for task in queue:
             report()
             with use_threads(workers):
-                tally = task.run(city, report)
+                tally = task.run(city, lambda *_: report())
             store.keep(task, tally)
             yield task, tally
 
@@ -157,10 +176,16 @@ def _cluster(job: str, city: City, address: str) -> AbstractContextManager[Execu
 
 
 def _fan_out(
-    executor: Executor, job: str, tasks: list[Task], most: int, report: Callable[[], None], *, strict: bool
+    executor: Executor,
+    job: str,
+    queue: Iterator[Task],
+    most: int,
+    report: Callable[[], None],
+    *,
+    strict: bool,
 ) -> Iterator[tuple[Task, Tally]]:
     """A result from another version of the program is never stored; with `strict`, it is refused."""
-    queue, flying = iter(tasks), dict[Future, Task]()
+    flying: dict[Future, Task] = {}
     try:
         while True:
             flying |= {executor.submit(work, job, task): task for task in islice(queue, most - len(flying))}

@@ -1,0 +1,102 @@
+"""The command's output, and the files that it writes."""
+
+import csv
+import json
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import pytest
+import shapely
+from typer.testing import CliRunner
+
+import ermcore
+from ermcore.cli import app
+
+FORMULA, MARKUP = "=1+1", '<b>{{ 7 * 7 }}</b><script src="x">'
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.attributes, self.text = set(), set(), ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes.update(name for name, _ in attributes)
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_names_stay_text_in_every_file(city, tmp_path):
+    town = replace(city, name=MARKUP, areas=city.areas.replace({"1": FORMULA, "2": MARKUP}))
+    usual = ermcore.load_scenario(town)
+    scenarios = [usual.changed(name=FORMULA), usual.changed(name=MARKUP, units=25)]
+    result = ermcore.compare(town, ["static"], scenario=scenarios, days=2, seed=41)
+    names = result.save(tmp_path / "out")
+    files = {name: (tmp_path / "out" / name).read_text(encoding="utf-8") for name in names}
+
+    for name in (name for name in names if name.endswith(".csv")):
+        cells = {cell for row in csv.reader(files[name].splitlines()) for cell in row}
+        assert {f"'{FORMULA}", MARKUP} <= cells and FORMULA not in cells
+
+    features = json.loads(files["cells.geojson"])["features"]
+    assert {feature["properties"]["name"] for feature in features} == {FORMULA, MARKUP}
+    assert sum(feature["properties"]["calls"] for feature in features) == 2 * result.rows[0]["calls"]
+    square, facts = shapely.geometry.shape(features[0]["geometry"]), features[0]["properties"]
+    assert square.contains(shapely.Point(facts["lon"], facts["lat"])) and square.exterior.is_ccw
+
+    page = Page(files["report.html"])
+    assert "svg" in page.tags and not page.tags & {"b", "script", "link", "img"}
+    assert not page.attributes & {"src", "href"}
+    for words in (
+        MARKUP,
+        FORMULA,
+        "seed 41",
+        "sampled",
+        "assumptions",
+        "units = 25",
+        result.rows[1]["verdict"],
+    ):
+        assert words in page.text
+
+
+def test_a_report_can_be_made_of_no_calls_and_no_areas(city, tmp_path):
+    quiet = ermcore.load_scenario(city).changed(growth=0)
+    result = ermcore.compare(replace(city, areas=None), ["static", "static"], scenario=quiet, days=2)
+    result.save(tmp_path)
+    assert "no calls" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert result.names == ["Static", "Static (2)"]
+
+
+def test_the_command_prints_the_promised_fields():
+    words = ["compare", "--policy", "static", "--policy", "static:placement=even", "--days", "3", "--areas"]
+    printed = json.loads(CliRunner().invoke(app, [*words, "--json"], catch_exceptions=False).stdout)
+    first, second = printed["policies"]
+    fields = {
+        "calls",
+        "mean_s",
+        "median_s",
+        "p90_s",
+        "miles",
+        "moves",
+        "decisions",
+        "decision_cpu_s",
+        "cpu_s",
+    }
+    assert fields <= set(first)
+    assert (first["policy"], first["diff_s"], first["diff_low_s"], first["diff_high_s"]) == (
+        "static",
+        0,
+        0,
+        0,
+    )
+    assert second["diff_s"] == pytest.approx(second["mean_s"] - first["mean_s"])
+    assert second["diff_low_s"] < second["diff_s"] < second["diff_high_s"]
+    assert len(printed["areas"]["income"]) == 8
+
+    text = CliRunner().invoke(app, words, catch_exceptions=False).stdout
+    assert all(
+        part in text for part in (second["verdict"], "sampled", "lowest income", "Travel within 4 min")
+    )

@@ -1,0 +1,147 @@
+"""Where a run is done, and whether it was done before, changes no number."""
+
+import multiprocessing
+import socket
+from dataclasses import replace
+
+import psutil
+import pytest
+
+import ermcore
+from ermcore import InputError
+from ermcore.study.comparison import store, tasks
+
+POLICIES = ["static", "static:placement=even"]
+
+
+class Stop(Exception):
+    pass
+
+
+def numbers(result):
+    return result.table().drop(columns=["cpu_s", "decision_cpu_s"]).to_dict("records")
+
+
+def stop_after(share):
+    def progress(stage, done):
+        if done >= share:
+            raise Stop
+
+    return progress
+
+
+def test_an_interrupted_comparison_resumes(city, runs_folder):
+    seen = []
+    with pytest.raises(Stop):
+        ermcore.compare(city, POLICIES, days=4, progress=stop_after(0.49))
+    resumed = ermcore.compare(city, POLICIES, days=4, watch=seen.append)
+    assert resumed.recalled == 4
+    assert [seen[0].rows[1]["days"], seen[-1].rows[1]["days"]] == [2, 4]
+    assert seen[-1].finished and not seen[0].finished
+
+    for path in runs_folder.iterdir():
+        path.write_bytes(path.read_bytes()[:200])
+    afresh = ermcore.compare(city, POLICIES, days=4)
+    assert afresh.recalled == 0
+    assert numbers(afresh) == numbers(resumed)
+
+
+def test_a_changed_input_never_gets_a_stored_answer(city, replay, monkeypatch):
+    scenario = ermcore.load_scenario(city, "crashes")
+    usual = {"city": city, "policies": ["static"], "scenario": scenario, "replay": replay, "days": 1}
+
+    def recalled(**changes):
+        return ermcore.compare(**usual | changes).recalled
+
+    assert [recalled(), recalled(), recalled(scenario=scenario.changed(name="renamed"))] == [0, 1, 1]
+    moved = replay.rows.copy()
+    moved.loc[5, "cell"] += 1
+    changes = {
+        "seed": 1,
+        "warm_up_hours": 1,
+        "start": "2019-01-02",
+        "policies": ["static:depots=4"],
+        "scenario": scenario.changed(scene_min=21),
+        "replay": replace(replay, rows=moved),
+        "city": replace(city, stations=city.stations.assign(lat=city.stations["lat"] + 1e-4)),
+    }
+    assert {name: recalled(**{name: value}) for name, value in changes.items()} == dict.fromkeys(changes, 0)
+    assert recalled(replay=None, replications=1) == 0
+    monkeypatch.setattr(store, "program_digest", lambda: "edited")
+    assert recalled() == 0
+
+
+def test_the_programs_digest_follows_its_source(tmp_path, monkeypatch):
+    monkeypatch.setattr(tasks, "_PACKAGE", tmp_path)
+    digests = set()
+    for text in ("SPEED = 30", "SPEED = 31"):
+        (tmp_path / "travel.py").write_text(text)
+        digests.add(tasks.program_digest.__wrapped__())
+    assert len(digests) == 2
+
+
+def test_a_run_with_a_time_limit_is_labelled_and_never_stored(city, runs_folder):
+    policy = "hierarchical:time_limit_s=1,low_level=false,high_level=off"
+    result = ermcore.compare(city, [policy], scenario="paper", replications=1, days=1)
+    assert any("time limit" in note for note in result.notes)
+    assert not runs_folder.exists()
+
+
+def test_the_store_keeps_to_its_size(city, runs_folder):
+    ermcore.compare(city, ["static"], days=4)
+    store.prune(sum(path.stat().st_size for path in runs_folder.iterdir()) - 1)
+    assert len(list(runs_folder.iterdir())) == 3
+
+
+def test_worker_processes_give_the_same_numbers_and_end_with_a_cancel(city, replay):
+    arguments = {"scenario": "crashes", "replay": replay}
+    before, seen = set(multiprocessing.active_children()), set()
+
+    def watch(result):
+        seen.update(child.pid for child in set(multiprocessing.active_children()) - before)
+        if result.rows[1]["days"] == 4:
+            watch.rows = numbers(result)[:2]
+            raise Stop
+
+    with pytest.raises(Stop):
+        ermcore.compare(city, [*POLICIES, "mmcts:iterations=5000"], workers=2, watch=watch, **arguments)
+    assert len(seen) == 2 and not any(map(psutil.pid_exists, seen))
+    store.prune(0)
+    assert watch.rows == numbers(ermcore.compare(city, POLICIES, workers=1, **arguments))
+
+
+def test_a_cluster_gives_the_same_numbers_when_a_worker_is_killed_midway(city):
+    distributed = pytest.importorskip("distributed")
+    arguments = {"scenario": "paper", "days": 30}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(**options) as cluster:
+        victim, killed_at = psutil.Process(cluster.workers[0].pid), []
+
+        def kill_one(result):
+            if not killed_at:
+                victim.kill()
+                killed_at.append(len(result.tallies))
+
+        spread = ermcore.compare(
+            city, POLICIES, scheduler=cluster.scheduler_address, watch=kill_one, **arguments
+        )
+    assert 0 < killed_at[0] < len(spread.tallies) == 60
+    store.prune(0)
+    alone = ermcore.compare(city, POLICIES, workers=1, **arguments)
+    assert alone.recalled == 0
+    assert numbers(spread) == numbers(alone)
+
+
+def test_a_scheduler_that_does_not_answer_is_named(city, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("ermcore.study.comparison.cluster.CONNECT_S", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(InputError, match=f"No Dask scheduler answers at {address}"):
+            ermcore.compare(city, POLICIES, scheduler=address)
