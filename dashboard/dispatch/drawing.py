@@ -38,7 +38,7 @@ def layers(
     ]
     legend = [
         {"colour": colour, "shape": "circle", "label": "Sent (the number is its capacity)"},
-        {"colour": colour, "shape": "ring", "label": f"Other {service} vehicles"},
+        {"colour": colour, "shape": "ring", "label": "Not sent"},
         {"colour": "ink", "shape": "square", "label": "Emergency"},
     ]
     lines, focus = _closed_lines(city, closed), [vehicle.point for vehicle in fleet]

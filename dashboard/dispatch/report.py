@@ -106,19 +106,20 @@ def _table(city: City, routes: Mapping[Method, Route]) -> None:
 def _curves(routes: Mapping[Method, Route]) -> alt.Chart:
     rounds, exact = max(len(route.convergence) for route in routes.values()), routes["exact"]
     curves = pd.concat(
-        pd.DataFrame({"Round": np.arange(len(costs)) + 1, "Cost": costs, "Method": METHODS[method]})
+        pd.DataFrame({"Round": np.arange(len(costs)), "Cost": costs, "Method": METHODS[method]})
         for method, route in routes.items()
         for costs in [np.full(rounds, route.cost) if route is exact else route.convergence]
     )
     # Only a curve's steps and ends need drawing.
-    curves = curves[(curves["Cost"].diff() != 0) | (curves["Round"].diff(-1) != -1) | (curves["Round"] == 1)]
+    curves = curves[(curves["Cost"].diff() != 0) | (curves["Round"].diff(-1) != -1) | (curves["Round"] == 0)]
     names, legend = list(CURVE_COLOURS), alt.Legend(orient="top", title=None, symbolType="stroke")
+    ticks = alt.Axis(values=[0, 1, 3, 10, 30, 100, 300, 1_000, 10_000])
     span = [exact.cost * 0.99, max(curves["Cost"].max(), exact.cost * 1.05)]
     return (
-        alt.Chart(curves, height=210)
+        alt.Chart(curves, height=230)
         .mark_line(interpolate="step-after", strokeWidth=2.5)
         .encode(
-            alt.X("Round", scale=alt.Scale(type="log", nice=False), title="Round of search"),
+            alt.X("Round", scale=alt.Scale(type="symlog", nice=False), axis=ticks, title="Round of search"),
             alt.Y("Cost", scale=alt.Scale(domain=span), title=f"Best cost ({exact.cost_unit})"),
             alt.Color(
                 "Method", scale=alt.Scale(domain=names, range=[*CURVE_COLOURS.values()]), legend=legend

@@ -2,7 +2,9 @@
 
 import csv
 import io
+import unicodedata
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -83,10 +85,10 @@ def read_rates(path: FilePath, names: list[str]) -> np.ndarray:
 
 def _order(labels: pd.Series, names: list[str]) -> np.ndarray:
     """Each node's row: by name, or by numbers that count from 0 or 1."""
-    row_of = {label.casefold(): row for row, label in enumerate(labels)}
-    missing = [name for name in names if name.casefold() not in row_of]
+    row_of = {_key(label): row for row, label in enumerate(labels)}
+    missing = [name for name in names if _key(name) not in row_of]
     if not missing:
-        return np.array([row_of[name.casefold()] for name in names])
+        return np.array([row_of[_key(name)] for name in names])
     numbers = to_numbers(labels).to_numpy()
     if any(np.array_equal(np.sort(numbers), start + np.arange(len(names))) for start in (0, 1)):
         return np.argsort(numbers)
@@ -113,11 +115,10 @@ def _rows(file: Path, warnings: list[str]) -> Rows:
 
 def _square(rows: Rows) -> tuple[list[str], np.ndarray]:
     """The names and the cells, without titles above or empty margins. An empty row may be a node's."""
-    while rows and _is_title(rows[0]):
-        rows = rows[1:]
+    rows = _below_titles(rows)
     if len(rows) < 2:
         raise InputError(f"It holds fewer than two nodes. {_SQUARE}")
-    cells = pd.DataFrame(rows).fillna("").to_numpy(object)
+    cells = np.array(list(zip_longest(*rows, fillvalue="")), object).T
     filled = cells != ""
     if not filled.any():
         raise InputError(f"It holds no distances. {_SQUARE}")
@@ -131,7 +132,7 @@ def _square(rows: Rows) -> tuple[list[str], np.ndarray]:
         raise InputError(f"It has {height - has_header} rows of {width - has_labels} distances. {_SQUARE}")
     across = cells[0, int(has_labels) :][:size].tolist() if has_header else []
     down = cells[int(has_header) :, 0][:size].tolist() if has_labels else []
-    if across and down and [name.casefold() for name in across] != [name.casefold() for name in down]:
+    if across and down and [_key(name) for name in across] != [_key(name) for name in down]:
         raise InputError("Its rows and its columns name different nodes. Put both in the same order.")
     names = [f"Node {name}" if name.isdigit() else name for name in down or across or map(str, range(size))]
     if len(set(names) - {""}) < size:
@@ -139,9 +140,25 @@ def _square(rows: Rows) -> tuple[list[str], np.ndarray]:
     return names, body
 
 
-def _is_title(row: list[str]) -> bool:
-    """One piece of text, alone in the first cell."""
-    return bool(row[0]) and not any(row[1:]) and to_numbers(pd.Series(row[:1], dtype="str")).hasnans
+def _below_titles(rows: Rows) -> Rows:
+    """A title is text that leaves the rest of its row empty. Rows go only while there are too many."""
+    filled = [[column for column, cell in enumerate(row) if cell] for row in rows]
+    width = 1 + max((columns[-1] for columns in filled if columns), default=0)
+    height = max((number for number, columns in enumerate(filled, 1) if columns), default=0)
+    if not (rows and rows[0][0]):
+        return rows
+    top = 0
+    while height - top > width and not any(rows[top][2:]) and not _is_number(rows[top][0]):
+        top += 1
+    return rows[top:]
+
+
+def _is_number(cell: str) -> bool:
+    return not to_numbers(pd.Series([cell], dtype="str")).hasnans
+
+
+def _key(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def _are_names(cells: np.ndarray) -> bool:

@@ -24,20 +24,20 @@ STEPS_AN_EDGE = 12
 def search(
     maze: Maze, origin: int, goal: int, population: int, rng: np.random.Generator
 ) -> Iterator[np.ndarray]:
-    """The colony's best path after each round, without end. The goal must be within reach."""
+    """A first walk, then the colony's best path after each round. The goal must be within reach."""
     scratch, scent = scratch_for(maze), np.ones(len(maze.cost))
     while True:
         scent[:] = 1
         best = marked = walk(maze, scent, scratch, origin, goal, 2 * len(maze.xy), rng)
         least, idle = path_cost(maze, best), 0
         while idle < PATIENCE:
+            yield best
             path, cost = _best_ant(maze, scent, scratch, best, population, rng)
             best, least, idle = (path, cost, 0) if cost < least else (best, least, idle + 1)
             marked = np.union1d(marked, np.union1d(path, best))
             scent[marked] = np.maximum((1 - EVAPORATION) * scent[marked], 1)
             for laid in (path, best):
                 scent[laid] += EVAPORATION * STRONGEST_SCENT / 2
-            yield best
 
 
 @kernel

@@ -21,7 +21,7 @@ STEPS_AN_EDGE = 8
 def search(
     maze: Maze, origin: int, goal: int, population: int, rng: np.random.Generator
 ) -> Iterator[np.ndarray]:
-    """The brightest path after each round, without end. The goal must be within reach."""
+    """A first walk, then the brightest path after each round, without end. The goal must be within reach."""
     scratch, no_scent = scratch_for(maze), np.ones(len(maze.cost))
     born = [walk(maze, no_scent, scratch, origin, goal, 2 * len(maze.xy), rng) for _ in range(population)]
     # A row holds one path. A change that would not fit is refused: it would be a long way round.
@@ -30,6 +30,7 @@ def search(
     for row, path in zip(paths, born, strict=True):
         row[: len(path)] = path
     costs = np.array([path_cost(maze, path) for path in born])
+    yield born[0]
     while True:
         _fly(maze, no_scent, scratch, paths, lengths, costs, rng)
         yield paths[costs.argmin(), : lengths[costs.argmin()]].copy()

@@ -53,7 +53,7 @@ class Route:
     line: np.ndarray
     """Latitude and longitude."""
     convergence: np.ndarray
-    """The least cost so far, after each round of a search."""
+    """The cost of a search's first walk, and then the least so far after each round."""
 
     @property
     def gap(self) -> float:
@@ -122,8 +122,8 @@ def find_route(
             maze, start, goal, settings.population, np.random.default_rng(settings.seed)
         )
         path, costs = _best_within_budget(maze, rounds, settings)
-        if len(costs) < settings.iterations:
-            notes.append(f"The time limit stopped the search at round {len(costs)}, so it may not repeat.")
+        if len(costs) <= settings.iterations:
+            notes.append(f"The time limit stopped the search at round {len(costs) - 1}: it may not repeat.")
     return Route(
         method,
         seconds=float(network.seconds[path].sum()) + loose_s,
@@ -147,9 +147,10 @@ def _best_within_budget(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The clock starts after the first round, which may have to compile the search."""
     best = next(rounds)
-    costs, deadline = [_cost(maze, best)], time.thread_time() + settings.time_limit_s
-    while len(costs) < settings.iterations and time.thread_time() < deadline:
+    costs, deadline = [_cost(maze, best)], np.inf
+    while len(costs) <= settings.iterations and time.thread_time() < deadline:
         path = next(rounds)
+        deadline = min(deadline, time.thread_time() + settings.time_limit_s)
         cost = _cost(maze, path)
         best = path if cost < costs[-1] else best
         costs.append(min(cost, costs[-1]))

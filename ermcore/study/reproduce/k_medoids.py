@@ -61,8 +61,8 @@ MODEL_NOTE = "A death is a patient not reached within a drawn endurance: a model
 REPORT_NOTES = (
     "The report's notebook (quangntran/emergency_response) picks the nearest depot, but times the trip from "
     "the last one that it looked at. `From last depot` is what that gives with no ambulance ever busy.",
-    "That cannot explain its longer wait at k = 1. The notebook also takes events out of time order, which "
-    "may; we do not imitate it.",
+    "That does not explain the report's higher figures at k = 1. The notebook also takes events out of time "
+    "order, which might; we do not imitate it.",
     "The report's rows for k = 4 and 5 mix several local optima; ours use the best set found.",
     "The report's intervals are as wide as the spread of single days. Ours are intervals of the mean.",
 )

@@ -1,0 +1,49 @@
+import re
+
+from playwright.sync_api import expect
+
+
+def click_map(frame, lat, lon):
+    frame.get_by_role("button", name="Whole fleet").click()
+    spot = frame.evaluate("([lat, lon]) => Erm.view.map.latLngToContainerPoint([lat, lon])", [lat, lon])
+    frame.locator(".erm-map").click(position={"x": spot["x"], "y": spot["y"]})
+
+
+def test_a_clicked_emergency_gets_three_routes_and_its_vehicles_stay_there(page, painted_map):
+    page.goto("/dispatch")
+    frame = painted_map(page)
+    expect(page.get_by_text("links between its cells")).to_be_visible()
+    expect(page.get_by_role("link", name="Download or upload the streets")).to_be_visible()
+
+    page.get_by_role("radio", name="Police").click()
+    expect(page.get_by_text(re.compile("Police, level 2.*Send Example police"))).to_be_visible()
+    click_map(frame, 36.10, -86.86)
+    expect(page.get_by_text("Police, level 2.", exact=True)).to_be_visible()
+    expect(page.get_by_role("row").filter(has_text="%")).to_have_count(3)
+    expect(page.get_by_role("row").filter(has_text="Exact")).to_contain_text("0.0%")
+    expect(page.get_by_test_id("stVegaLiteChart")).to_be_visible()
+    expect(page).to_have_url(re.compile("moved"))
+
+    page.reload()
+    expect(page.get_by_text("Police, level 2.", exact=True)).to_be_visible()
+    page.get_by_role("spinbutton", name="Level").fill("12")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("That meets only 10 of level 12: 2 short.")).to_be_visible()
+
+    page.get_by_role("radio", name="Closed road").click()
+    expect(page).to_have_url(re.compile("dispatch_click=closure"))
+    click_map(painted_map(page), 36.12, -86.90)
+    expect(page.get_by_role("button", name="Closed roads (1)")).to_be_visible()
+
+
+def test_an_uploaded_fleet_from_elsewhere_goes_by_straight_line_and_its_names_stay_text(page, painted_map):
+    name = "<img src=x onerror=boom()> **{{a}}**"
+    fleet = f"name,type,capacity,lat,lon\n{name},ambulance,2,43.65,-79.39\nFar,ambulance,1,43.75,-79.39\n"
+    fleet += "Engine,fire,1,43.65,-79.38\n"
+    page.goto("/dispatch")
+    painted_map(page)
+    page.get_by_role("button", name="Fleet", exact=True).click()
+    upload = {"name": "fleet.csv", "mimeType": "text/csv", "buffer": fleet.encode()}
+    page.locator("input[type=file]").first.set_input_files(upload)
+    expect(page.get_by_text("dispatched by straight line")).to_be_visible()
+    expect(page.get_by_text(f"Send {name}.")).to_be_attached()
