@@ -12,6 +12,7 @@ from ermcore.errors import StorageError
 from ermcore.files import cache_folder, write_atomically
 from ermcore.planners.rollout import mean_response
 from ermcore.planners.threads import in_parallel
+from ermcore.progress import report
 from ermcore.sim.calls import arrivals, call_records
 from ermcore.sim.fleet import units_at
 from ermcore.sim.stage import Stage, set_stage
@@ -66,6 +67,7 @@ def _swap_search(stage: Stage, starts: list[np.ndarray]) -> np.ndarray:
     best = min(starts, key=score).copy()
     least, trials, unchanged, unit = score(best), 0, 0, 0
     while unchanged < len(best) and trials < MOST_TRIALS:
+        report("Tuning the fixed fleet", max(unchanged / len(best), trials / MOST_TRIALS))
         with_room = np.flatnonzero(np.bincount(best, minlength=len(places)) < stage.capacity)
         with_room = with_room[
             np.argsort(stage.world.seconds[places[best[unit]], places[with_room]], kind="stable")
