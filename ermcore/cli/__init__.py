@@ -5,7 +5,21 @@ from typing import Annotated
 
 import typer
 
-from ermcore.cli import city, compare, forecast, inspect, policies, reproduce, simulate, travel, what_if
+from ermcore.cli import (
+    city,
+    compare,
+    dispatch,
+    forecast,
+    inspect,
+    plan,
+    policies,
+    recommend,
+    reproduce,
+    route,
+    simulate,
+    travel,
+    what_if,
+)
 from ermcore.cli.output import fail
 from ermcore.errors import ErmError
 
@@ -17,7 +31,11 @@ app.command()(what_if.fragility)
 app.command()(forecast.forecast)
 app.command()(policies.policies)
 app.command()(travel.travel)
+app.command()(route.route)
+app.command()(dispatch.dispatch)
 app.command()(inspect.inspect)
+app.command()(recommend.recommend)
+app.add_typer(plan.app, name="plan")
 app.add_typer(city.app, name="city")
 app.add_typer(reproduce.app, name="reproduce")
 

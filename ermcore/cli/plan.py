@@ -1,0 +1,177 @@
+"""erm plan: where units and stations should be."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Option, Typer
+
+from ermcore.cli import options
+from ermcore.cli.output import print_facts, print_json, print_table, progress_bar
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ermcore.study.planning.trials import Trial
+
+app = Typer(help="Where units and stations should be.", no_args_is_help=True, rich_markup_mode=None)
+
+Units = Annotated[int | None, Option(help="Default: the scenario's.")]
+Days = Annotated[int | None, Option(help="Of calls, on which to confirm the plan. Default: 28.")]
+Within = Annotated[str, Option(metavar="M:SS", help="The drive within which a call counts as covered.")]
+
+
+@app.command()
+def stations(
+    units: Units = None,
+    within: Within = "4:00",
+    scenario: options.ScenarioSource = None,
+    replay: options.ReplayFile = None,
+    start: options.Start = None,
+    days: Days = None,
+    seed: options.Seed = 0,
+    city: options.CityFolder = None,
+    as_json: options.Json = False,
+) -> None:
+    """The best stations for a fleet: exact p-median and maximal cover, confirmed by simulation."""
+    from ermcore.study.planning import wording
+    from ermcore.study.planning.stations import best_stations
+    from ermcore.study.planning.trials import read_minutes
+
+    within_s, trial = read_minutes(within, "--within"), _trial(city, scenario, replay, start, days, seed)
+    with progress_bar() as progress:
+        plans = best_stations(trial, units, within_s=within_s, progress=progress)
+    staffing = plans.staffing
+    if as_json:
+        found = [
+            plan | {"stations": staffing[plan["method"]][lambda units: units > 0].to_dict()}
+            for plan in plans.figures.reset_index().to_dict("records")
+        ]
+        _json(trial, plans.notes, within_s=within_s, best=plans.best, plans=found)
+        return
+    _show(staffing[staffing.any(axis=1)].replace(0, "").reset_index())
+    _conclude(wording.stations_table(plans, within_s), wording.stations_verdict(plans), trial, plans.notes)
+
+
+@app.command()
+def sites(
+    count: Annotated[int, Option(min=1, max=20, help="How many sites to confirm.")] = 5,
+    out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write every cell's gain.")] = None,
+    scenario: options.ScenarioSource = None,
+    replay: options.ReplayFile = None,
+    start: options.Start = None,
+    days: Days = None,
+    seed: options.Seed = 0,
+    city: options.CityFolder = None,
+    as_json: options.Json = False,
+) -> None:
+    """The best sites for the next station."""
+    from ermcore.study.planning import wording
+    from ermcore.study.planning.next_site import next_sites
+
+    trial = _trial(city, scenario, replay, start, days, seed)
+    with progress_bar() as progress:
+        found = next_sites(trial, count, progress=progress)
+    _write(out, found.cells)
+    if as_json:
+        _json(
+            trial, found.notes, sites=found.sites.to_dict("records"), without_building=found.without_building
+        )
+    else:
+        _conclude(wording.sites_table(found), wording.sites_verdict(found), trial, found.notes)
+
+
+@app.command()
+def fleet(
+    target: Annotated[str | None, Option(metavar="M:SS", help="Find the fleet that it needs.")] = None,
+    measure: Annotated[Literal["mean", "p90"], Option(help="Of the target.")] = "mean",
+    units: Annotated[
+        list[int] | None, Option(help="A size to try. Repeatable. Default: 60% to 150% of the scenario's.")
+    ] = None,
+    policy: options.Policy = "static",
+    scenario: options.ScenarioSource = None,
+    replay: options.ReplayFile = None,
+    start: options.Start = None,
+    days: Days = None,
+    seed: options.Seed = 0,
+    city: options.CityFolder = None,
+    as_json: options.Json = False,
+) -> None:
+    """Response against fleet size, and the fleet needed for a target."""
+    from ermcore.study.planning import wording
+    from ermcore.study.planning.fleet_size import fleet_curve
+    from ermcore.study.planning.trials import read_minutes
+
+    target_s = None if target is None else read_minutes(target, "--target")
+    trial = _trial(city, scenario, replay, start, days, seed)
+    with progress_bar() as progress:
+        curve = fleet_curve(
+            trial, units, policy=policy, target_s=target_s, measure=measure, progress=progress
+        )
+    if as_json:
+        asked = {"policy": policy, "target_s": target_s, "measure": measure}
+        _json(trial, curve.notes, **asked, needed=curve.needed, points=curve.points.to_dict("records"))
+    else:
+        _conclude(wording.curve_table(curve), curve.verdict, trial, curve.notes)
+
+
+@app.command()
+def compliance(
+    units: Units = None,
+    out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write the table.")] = None,
+    scenario: options.ScenarioSource = None,
+    city: options.CityFolder = None,
+    as_json: options.Json = False,
+) -> None:
+    """A table for the dispatch room: which stations to staff for each number of free units."""
+    from ermcore import load_city, load_scenario
+    from ermcore.planners.compliance import compliance_table
+    from ermcore.sim.stage import set_stage
+    from ermcore.study.planning import wording
+
+    place = load_city(city)
+    chosen = load_scenario(place, scenario)
+    table = compliance_table(set_stage(place, chosen if units is None else chosen.changed(units=units)))
+    _write(out, table)
+    if as_json:
+        print_json({"scenario": chosen.name, "table": table.to_dict("records")})
+    else:
+        _show(wording.compliance_sheet(table))
+        print(wording.COMPLIANCE_RULE)
+
+
+def _trial(
+    city: Path | None,
+    scenario: str | None,
+    replay: str | None,
+    start: str | None,
+    days: int | None,
+    seed: int,
+) -> "Trial":
+    from ermcore import load_city
+    from ermcore.study.planning.trials import set_trial
+
+    real = options.replay_source(replay)
+    return set_trial(load_city(city), scenario, replay=real, start=start, days=days, seed=seed)
+
+
+def _write(out: Path | None, table: "pd.DataFrame") -> None:
+    from ermcore.files import write_atomically
+    from ermcore.spreadsheets import csv_text
+
+    if out:
+        write_atomically(out, csv_text(table))
+
+
+def _json(trial: "Trial", notes: tuple[str, ...], **found: Any) -> None:
+    print_json(trial.described() | found | {"notes": notes})
+
+
+def _show(table: "pd.DataFrame") -> None:
+    print_table(list(table.columns), table.itertuples(index=False))
+    print()
+
+
+def _conclude(table: "pd.DataFrame", verdict: str | None, trial: "Trial", notes: tuple[str, ...]) -> None:
+    _show(table)
+    print(*filter(None, (verdict, trial)), sep="\n")
+    print_facts({}, notes)

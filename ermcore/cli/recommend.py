@@ -1,0 +1,61 @@
+"""erm recommend"""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ermcore.cli import options
+from ermcore.cli.output import print_facts, print_json, progress_bar
+from ermcore.cli.plan import Within
+from ermcore.errors import InputError
+
+
+def recommend(
+    state: Annotated[
+        Path, Option(metavar="FILE", help="A row for each unit: unit, status, and lat and lon or station.")
+    ],
+    policy: options.Policy = "moveup",
+    at: Annotated[
+        str | None, Option(metavar="TIME", help="Local, as 2024-01-31T14:30. Default: now.")
+    ] = None,
+    within: Within = "4:00",
+    scenario: options.ScenarioSource = None,
+    city: options.CityFolder = None,
+    crs: options.Crs = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    swap_coordinates: options.Swap = False,
+    column: options.Columns = None,
+    where: options.Where = None,
+    as_json: options.Json = False,
+) -> None:
+    """Where the free units should go now. It advises; it is not a certified dispatch system."""
+    from ermcore import load_city
+    from ermcore.progress import reporting_to
+    from ermcore.study.planning import advice, wording
+    from ermcore.study.planning.trials import read_minutes
+
+    try:
+        moment = datetime.fromisoformat(at.strip()) if at else None
+    except ValueError:
+        raise InputError(f"Cannot read --at {at!r}. Write it as 2024-01-31T14:30.") from None
+    flags = {"crs": crs, "encoding": encoding, "sheet": sheet, "swap_coordinates": swap_coordinates}
+    with progress_bar() as progress, reporting_to(progress):
+        found = advice.recommend(
+            load_city(city),
+            state,
+            policy,
+            scenario=scenario,
+            at=moment,
+            within_s=read_minutes(within, "--within"),
+            reading=options.read_options(column, where, **flags),
+        )
+    if as_json:
+        print_json(found.summary())
+        return
+    print(f"{found.present.time:%A %Y-%m-%d %H:%M}, by {found.policy}. {advice.verdict(found)}\n")
+    for lines in wording.move_lines(found):
+        print(*lines, sep="\n  ", end="\n\n")
+    print_facts({}, [*found.notes, advice.CAUTION])

@@ -1,0 +1,112 @@
+"""Plans as sentences and readable tables, for the terminal and the page alike."""
+
+import html
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from ermcore.clock import minutes_and_seconds
+from ermcore.study.planning.advice import CAUTION, Advice
+from ermcore.study.planning.fleet_size import FleetCurve
+from ermcore.study.planning.next_site import NextSites
+from ermcore.study.planning.stations import METHODS, StationPlans
+
+COMPLIANCE_RULE = "With n units free, staff the stations of rows 1 to n."
+_PRINT_STYLE = (
+    "body { font: 11pt sans-serif } table { border-collapse: collapse } "
+    "th, td { text-align: left; padding: 1pt 24pt 1pt 0; border-bottom: 1px solid #999 }"
+)
+
+
+def gain_text(figures: Mapping[str, Any]) -> str:
+    """Seconds gained, with their 95% interval where there is one."""
+    gain, low, high = (figures[key] for key in ("gain_s", "gain_low_s", "gain_high_s"))
+    return (f"{gain:.1f} s" + ("" if pd.isna(low) else f" ({low:.1f} to {high:.1f})")).replace("-", "−")
+
+
+def stations_verdict(plans: StationPlans) -> str:
+    first, best = plans.figures.index[0], plans.figures.loc[plans.best]
+    fastest = (
+        f"The fastest plan for {len(plans.fleets[first])} units is “{METHODS[plans.best]}”, with a mean "
+        f"response of {minutes_and_seconds(best['mean_s'])}."
+    )
+    return fastest if plans.best == first else f"{fastest} It gains {gain_text(best)} on “{METHODS[first]}”."
+
+
+def stations_table(plans: StationPlans, within_s: float) -> pd.DataFrame:
+    figures, within = plans.figures, minutes_and_seconds(within_s)
+    return pd.DataFrame(
+        {
+            "Plan": figures.index.map(METHODS),
+            "Mean response": figures["mean_s"].map(minutes_and_seconds),
+            "90th percentile": figures["p90_s"].map(minutes_and_seconds),
+            "Gain (95% interval)": ["", *map(gain_text, figures.iloc[1:].to_dict("records"))],
+            f"Reached in {within}": figures["reached"].map("{:.1%}".format),
+            "If all are free: mean drive": figures["drive_s"].map(minutes_and_seconds),
+            f"If all are free: within {within}": figures["cover"].map("{:.1%}".format),
+        }
+    )
+
+
+def sites_verdict(found: NextSites) -> str:
+    best = found.sites.iloc[0]
+    return (
+        f"A station at site 1, with one more unit, takes {gain_text(best)} off the mean response. "
+        f"The same unit at {found.without_building['station']}, with nothing built, takes off "
+        f"{gain_text(found.without_building)}."
+    )
+
+
+def sites_table(found: NextSites) -> pd.DataFrame:
+    sites = found.sites
+    return pd.DataFrame(
+        {
+            "Site": sites["site"],
+            "Place": [f"{site.lat:.4f},{site.lon:.4f}" for site in sites.itertuples()],
+            "Nearest station": sites["near"],
+            "On the map": sites["map_gain_s"].map("{:.1f} s".format),
+            "Confirmed (95% interval)": [gain_text(site) for site in sites.to_dict("records")],
+        }
+    )
+
+
+def curve_table(curve: FleetCurve) -> pd.DataFrame:
+    points = curve.points
+    return pd.DataFrame(
+        {
+            "Units": points["units"],
+            "Mean response": points["mean_s"].map(minutes_and_seconds),
+            "90th percentile": points["p90_s"].map(minutes_and_seconds),
+            "Capacity lifted by": [str(lifted or "") for lifted in points["lifted"]],
+        }
+    )
+
+
+def compliance_sheet(table: pd.DataFrame) -> pd.DataFrame:
+    titles = {"free_units": "Free units", "add_station": "Also staff", "mean_drive_s": "Mean drive"}
+    return table.assign(mean_drive_s=table["mean_drive_s"].map(minutes_and_seconds)).rename(columns=titles)
+
+
+def compliance_page(table: pd.DataFrame, city: str) -> str:
+    """A web page to print."""
+    return (
+        f'<!doctype html><meta charset="utf-8"><title>Compliance table</title><style>{_PRINT_STYLE}</style>'
+        f"<h1>{html.escape(city)}: compliance table</h1><p>{COMPLIANCE_RULE}</p>"
+        f"{compliance_sheet(table).to_html(index=False, border=0)}<p>{CAUTION}</p>"
+    )
+
+
+def move_lines(advice: Advice) -> list[tuple[str, str, str]]:
+    """For each move: the order, its figures, and its reason."""
+    city = advice.present.stage.city
+    return [
+        (
+            f"Unit {move.unit}: {move.from_station} → {move.to_station}",
+            f"{minutes_and_seconds(move.drive_s)} and {city.distance(move.miles, decimals=1)} away; "
+            f"expected gain {move.expected_gain_s:.1f} s a call; "
+            f"cover {move.cover_before:.1%} → {move.cover_after:.1%}",
+            move.reason,
+        )
+        for move in advice.moves.itertuples()
+    ]
