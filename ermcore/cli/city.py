@@ -14,27 +14,31 @@ from ermcore.errors import InputError
 if TYPE_CHECKING:
     from ermcore.city.city import City
 
-app = Typer(help="Build, show or export a city.", no_args_is_help=True, rich_markup_mode=None)
+app = Typer(help="Build, complete, show or export a city.", no_args_is_help=True, rich_markup_mode=None)
 app.command()(allocation.from_matrix)
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="The city folder to write.")]
 FiguresOnly = Annotated[
     bool, Option("--figures-only", help="Leave out the incident rows, the streets and the boundary.")
 ]
+Roads = Annotated[Path | None, Option(metavar="FILE", help=".osm.pbf, .osm or GraphML.")]
+Place = Annotated[str | None, Option(metavar="NAME", help="Download its streets and boundary.")]
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
 
 
 @app.command()
 def build(
     folder: Folder,
-    stations: Annotated[Path, Option(metavar="FILE")],
-    incidents: Annotated[list[str], Option(metavar="NAME=FILE", help="One for each kind of call.")],
-    roads: Annotated[Path | None, Option(metavar="FILE", help=".osm.pbf, .osm or GraphML.")] = None,
-    place: Annotated[str | None, Option(metavar="NAME", help="Download its streets and boundary.")] = None,
+    stations: Annotated[str, Option(metavar="FILE", help="Or the address of an ArcGIS layer.")],
+    incidents: Annotated[
+        list[str], Option(metavar="NAME=FILE", help="One for each kind of call; a file or an ArcGIS layer.")
+    ],
+    roads: Roads = None,
+    place: Place = None,
     straight_line: Annotated[
         bool, Option("--straight-line", help="No roads: straight lines at 30 mph.")
     ] = False,
-    hospitals: Annotated[Path | None, Option(metavar="FILE")] = None,
+    hospitals: Annotated[str | None, Option(metavar="FILE")] = None,
     boundary: Annotated[Path | None, Option(metavar="FILE")] = None,
     areas: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Districts, or tracts with incomes.")
@@ -118,7 +122,7 @@ def build(
         )
     city = storage.figures_only(city) if figures_only else city
     storage.save_city(city, folder)
-    print_city(city, as_json)
+    print_city(city, as_json, folder)
 
 
 @app.command()
@@ -138,43 +142,63 @@ def export(folder: Folder, city: options.CityFolder = None, as_json: options.Jso
         raise InputError(f"Exporting {city} onto itself would lose its rows. Name another folder.")
     exported = figures_only(load_city(city))
     save_city(exported, folder)
-    print_city(exported, as_json)
+    print_city(exported, as_json, folder)
 
 
-def print_city(city: "City", as_json: bool) -> None:
-    from ermcore.study.inspection import describe_city
+@app.command()
+def streets(
+    folder: Folder,
+    roads: Roads = None,
+    place: Place = None,
+    new_times: Annotated[
+        bool, Option("--new-times", help="Find travel times along them, even if the city has some by road.")
+    ] = False,
+    city: options.CityFolder = None,
+    as_json: options.Json = False,
+) -> None:
+    """Copy a city, with streets added: maps draw them, and routes follow them."""
+    from ermcore.city.folder import check_can_save, load_city, save_city
+    from ermcore.study.fetch import add_streets
 
-    found = describe_city(city)
+    if (roads is None) == (place is None):
+        raise InputError("Give exactly one of --roads FILE and --place NAME.")
+    check_can_save(folder)
+    with progress_bar() as progress:
+        full = add_streets(load_city(city), roads=roads, place=place, new_times=new_times, progress=progress)
+    save_city(full, folder)
+    print_city(full, as_json, folder)
+
+
+@app.command()
+def fetch(
+    name: Annotated[Literal["nashville"], Argument(metavar="nashville")],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Default: among the dashboard's saved cities.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Download today's streets and Metro's crash records, to make the bundled Nashville a full one."""
+    from ermcore.city.folder import check_can_save, save_city
+    from ermcore.files import home_folder
+    from ermcore.study.fetch import fetch_nashville
+
+    folder = out or home_folder() / "cities" / name
+    check_can_save(folder)
+    with progress_bar() as progress:
+        city = fetch_nashville(progress)
+    save_city(city, folder)
+    print_city(city, as_json, folder)
+
+
+def print_city(city: "City", as_json: bool, folder: Path | None = None) -> None:
+    from ermcore.study.inspection import city_facts, describe_city
+
     if as_json:
-        print_json(found)
+        print_json(describe_city(city) | ({"folder": str(folder)} if folder else {}))
         return
-    facts = {
-        "City": f"{city.name} ({city.timezone})",
-        "Grid": f"{city.cells} cells of {city.grid.cell_m:,.0f} m, in {city.grid.crs}",
-        "Sites": f"{found['stations']} stations, {found['hospitals']} hospitals",
-        "Travel": "by road" if city.roads else "by straight line",
-    }
-    for name, demand in found["demands"].items():
-        facts[f"Demand {name}"] = (
-            f"{demand['training_calls']:,} training calls, before {demand['train_until']}"
-        )
-    fits = city.calibration
-    for model in (model for model in ("roads", "straight") if model in fits):
-        facts[f"Calibration, {model}"] = (
-            f"{fits[model]['delay_s']:.0f} s + {fits[model]['factor']:.2f} × the drive"
-        )
-        if fits["held_out_cells"]:
-            errors = fits[model]["held_out_error_s"], fits["constant_held_out_error_s"]
-            facts[f"Calibration, {model}"] += (
-                "; off by {:.0f} s a held-out cell (a constant: {:.0f} s)".format(*errors)
-            )
-    if "median_ratio" in (other := fits.get("other_router", {})):
-        facts["Against another router"] = (
-            f"{other['median_ratio']:.2f} × its times on {other['pairs']} trips; correlation {other['correlation']:.2f}"
-        )
-    print_facts(
-        facts | {f"Source {number}": credit for number, credit in enumerate(city.credits, 1)}, city.notes
-    )
+    sources = {f"Source {number}": credit for number, credit in enumerate(city.credits, 1)}
+    saved = {"Use it with": f"--city {folder}"} if folder else {}
+    print_facts(city_facts(city) | sources | saved, city.notes)
 
 
 def _meant_for(file: str, texts: list[str] | None, files: list[str], *, by_default: bool) -> list[str]:

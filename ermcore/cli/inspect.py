@@ -29,7 +29,7 @@ def inspect(
     from ermcore.files import write_atomically
     from ermcore.inputs import read_incidents
     from ermcore.spreadsheets import csv_text
-    from ermcore.study.inspection import describe_incidents
+    from ermcore.study.inspection import describe_incidents, reading_facts
 
     if dropped and dropped.resolve() == file.resolve():
         raise InputError(f"--dropped would overwrite {file}. Name another file.")
@@ -39,15 +39,7 @@ def inspect(
     )
     if dropped:
         write_atomically(dropped, csv_text(read.dropped_rows))
-    found = describe_incidents(read)
     if as_json:
-        print_json(found)
-        return
-    facts = {
-        "Rows": f"{found['rows']:,}, of which {found['kept']:,} are kept",
-        **{f"Dropped: {reason}": f"{count:,}" for reason, count in found["dropped"].items()},
-        "Columns": ", ".join(f"{role} = {name}" for role, name in found["columns"].items()),
-        "Span": f"{found['first']} to {found['last']} ({found['timezone']})",
-        "Middle": f"{found['median_lat']:.4f},{found['median_lon']:.4f}",
-    }
-    print_facts(facts, found["warnings"])
+        print_json(describe_incidents(read))
+    else:
+        print_facts(reading_facts(read), read.warnings)

@@ -5,6 +5,7 @@ import gzip
 import re
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, TextIO
@@ -55,6 +56,25 @@ def download_arcgis(url: str, target_path: FilePath, progress: Progress | None =
             f"{layer_url} does not reply as an ArcGIS layer does. Instead, {_INSTEAD}."
         ) from error
     return target
+
+
+def is_address(source: FilePath) -> bool:
+    return isinstance(source, str) and source.strip().lower().startswith(("http://", "https://"))
+
+
+@contextmanager
+def local_copy(source: FilePath, name: str, progress: Callable[[str, float], None]) -> Iterator[FilePath]:
+    """A file as it is; for the address of a layer, a download that lasts as long as the block."""
+    if not is_address(source):
+        yield source
+        return
+    progress(f"Downloading {name}", 0)
+    with tempfile.TemporaryDirectory() as folder:
+        yield download_arcgis(
+            str(source),
+            Path(folder, f"{name}.csv"),
+            lambda done, total: progress(f"Downloading {name}", done / total),
+        )
 
 
 def _get(url: str, **parameters: Any) -> Json:

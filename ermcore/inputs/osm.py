@@ -1,8 +1,9 @@
 """Read the drivable ways of an OpenStreetMap extract as stretches between junctions."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
+from typing import Any
 
 import numpy as np
 import osmium
@@ -11,11 +12,29 @@ from ermcore.inputs.road_graph import Stretch
 from ermcore.inputs.road_tags import Road, road_from
 
 Vertex = tuple[int, float, float]  # node, longitude, latitude
+Run = tuple[int, Road, list[int], np.ndarray]  # way, road, nodes, points
 
 
 def read_stretches(data: bytes, osm_format: str) -> list[Stretch]:
     """Split each way where it meets another, and keep the nodes between as its shape only."""
-    runs = list(_runs(osmium.io.FileBuffer(data, osm_format)))
+    return _split_at_junctions(list(_runs(osmium.io.FileBuffer(data, osm_format))))
+
+
+def overpass_stretches(elements: Iterable[dict[str, Any]]) -> list[Stretch]:
+    """The same, from the nodes and ways of Overpass's JSON. Replies that overlap repeat some of them."""
+    nodes: dict[int, Vertex] = {}
+    ways = {}
+    for element in elements:
+        if element["type"] == "node":
+            nodes[element["id"]] = element["id"], element["lon"], element["lat"]
+        elif element["type"] == "way" and (road := road_from(element.get("tags", {}))):
+            ways[element["id"]] = road, element["nodes"]
+    return _split_at_junctions(
+        [run for way, (road, refs) in ways.items() for run in _unbroken(way, road, map(nodes.get, refs))]
+    )
+
+
+def _split_at_junctions(runs: list[Run]) -> list[Stretch]:
     uses = Counter(node for _, _, nodes, _ in runs for node in nodes)
     stretches = []
     for way, road, nodes, points in runs:
@@ -25,8 +44,7 @@ def read_stretches(data: bytes, osm_format: str) -> list[Stretch]:
     return stretches
 
 
-def _runs(source: osmium.io.FileBuffer) -> Iterator[tuple[int, Road, list[int], np.ndarray]]:
-    """The unbroken parts of each way: an extract lacks the nodes beyond its edge."""
+def _runs(source: osmium.io.FileBuffer) -> Iterator[Run]:
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
     # Nodes get a pass of their own, because Overpass may write them after the ways.
@@ -44,10 +62,15 @@ def _runs(source: osmium.io.FileBuffer) -> Iterator[tuple[int, Road, list[int], 
                 vertices.append(drawn.get(node.ref))
             else:
                 vertices.append((node.ref, node.lon, node.lat) if node.location.valid() else None)
-        for _, group in groupby(vertices, key=bool):
-            run = [vertex for vertex, _ in groupby(group) if vertex]
-            if len(run) > 1:
-                yield way.id, road, [vertex[0] for vertex in run], np.array([vertex[1:] for vertex in run])
+        yield from _unbroken(way.id, road, vertices)
+
+
+def _unbroken(way: int, road: Road, vertices: Iterable[Vertex | None]) -> Iterator[Run]:
+    """The parts of a way whose nodes are all there: an extract lacks those beyond its edge."""
+    for _, group in groupby(vertices, key=bool):
+        run = [vertex for vertex, _ in groupby(group) if vertex]
+        if len(run) > 1:
+            yield way, road, [vertex[0] for vertex in run], np.array([vertex[1:] for vertex in run])
 
 
 def _drawn_nodes(source: osmium.io.FileBuffer) -> dict[int, Vertex]:

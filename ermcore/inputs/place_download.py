@@ -2,55 +2,94 @@
 
 import socket
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ermcore import limits
-from ermcore.errors import ErmError, InputError
+from ermcore.errors import InputError
+from ermcore.inputs.road_tags import CLASS_SPEED_KPH
+from ermcore.progress import report
 
 if TYPE_CHECKING:
     import networkx as nx
+    import requests
     import shapely
 
+T = TypeVar("T")
+
+BUSY_PAUSES_S = (15, 30, 60)
 _INSTEAD = "give an OpenStreetMap extract with --roads FILE, or use --straight-line"
 # The quickest way between two parts of a city may leave it.
 _MARGIN_M = 2_000
 _LARGEST_PLACE_KM2 = 30_000
-# No cache in the working folder, and no detour through a public DNS service.
-_SETTINGS = {"use_cache": False, "doh_url_template": None}
+_WAYS = f'["highway"~"^({"|".join(CLASS_SPEED_KPH)})$"]["service"!~"parking|driveway|drive-through"]'
 _osmnx_in_use = threading.Lock()
+
+
+class _Busy(Exception):
+    """The server asks for a pause."""
 
 
 def download_place(name: str) -> "tuple[nx.MultiDiGraph, shapely.Polygon | shapely.MultiPolygon]":
     """The roads, as `read_roads` gives them, and the boundary of a place such as 'Reno, Nevada'."""
     import osmnx
 
-    from ermcore.inputs.graphml import stretches_of
+    from ermcore.inputs.osm import overpass_stretches
     from ermcore.inputs.road_graph import build_graph
     from ermcore.inputs.web import require_reachable
 
     if not name.strip():
         raise InputError("The place has no name. Give one as in --place 'Reno, Nevada'.")
-    # Without a connection, osmnx would wait for a minute before it failed.
     require_reachable(osmnx.settings.nominatim_url, _INSTEAD)
     require_reachable(f"{osmnx.settings.overpass_url.rstrip('/')}/status", _INSTEAD)
     try:
         with _own_settings():
-            boundary = _boundary(name)
-            streets = osmnx.graph_from_polygon(
-                _with_margin(boundary, name), network_type="drive", simplify=False, retain_all=True
-            )
-        # Ways stay apart, so that each keeps its own speed.
-        streets = osmnx.simplify_graph(streets, edge_attrs_differ=["osmid"], remove_rings=False)
-        return build_graph(stretches_of(streets)), boundary
-    except ErmError:
-        raise
-    except (OSError, ValueError, KeyError) as error:  # What requests and osmnx raise derives from these.
+            boundary = _patiently("Finding the place", lambda: _boundary(name))
+            elements = _patiently("Downloading streets", lambda: _elements(_with_margin(boundary, name)))
+        stretches = overpass_stretches(elements)
+    except (_Busy, OSError, ValueError, KeyError) as error:  # requests and osmnx raise kinds of these.
         cause = str(error)[:200].strip(" .")
         raise InputError(
-            f"The streets of {name!r} did not arrive ({cause}). Try again, or {_INSTEAD}."
+            f"The streets of {name!r} did not arrive ({cause}). Try again later, or {_INSTEAD}."
         ) from error
+    if not stretches:
+        raise InputError(
+            f"OpenStreetMap has no drivable road in {name!r}. Name another place, or {_INSTEAD}."
+        )
+    return build_graph(stretches), boundary
+
+
+def _elements(area: "shapely.Geometry") -> list[dict[str, Any]]:
+    """osmnx's download without its graph, so that the tags are read by the same rules as a file's."""
+    from osmnx._overpass import _download_overpass_network
+
+    elements = []
+    for reply in _download_overpass_network(area, "drive", _WAYS):
+        # A query that runs out of time or memory gets status 200, some of the data, and a remark.
+        if "error" in reply.get("remark", ""):
+            raise ValueError(reply["remark"])
+        elements += reply["elements"]
+    return elements
+
+
+def _patiently(stage: str, ask: Callable[[], T]) -> T:
+    for pause_s in BUSY_PAUSES_S:
+        report(stage, 0)
+        try:
+            return ask()
+        except _Busy:
+            for second in range(pause_s):
+                report("Waiting for a busy OpenStreetMap server", second / pause_s)
+                time.sleep(1)
+    return ask()
+
+
+def _refuse_busy(reply: "requests.Response", **_: object) -> None:
+    """osmnx would ask again for ever."""
+    if reply.status_code in (429, 503, 504):
+        raise _Busy(f"the server is busy: status {reply.status_code}")
 
 
 @contextmanager
@@ -59,8 +98,11 @@ def _own_settings() -> Iterator[None]:
     from osmnx import settings
 
     with _osmnx_in_use:
-        before, resolver = {key: getattr(settings, key) for key in _SETTINGS}, socket.getaddrinfo
-        vars(settings).update(_SETTINGS)
+        # No cache in the working folder, no detour through a public DNS service, and no wait without an end.
+        ours: dict[str, Any] = {"use_cache": False, "doh_url_template": None, "overpass_rate_limit": False}
+        ours["requests_kwargs"] = settings.requests_kwargs | {"hooks": {"response": _refuse_busy}}
+        before, resolver = {key: getattr(settings, key) for key in ours}, socket.getaddrinfo
+        vars(settings).update(ours)
         try:
             yield
         finally:

@@ -20,14 +20,16 @@ from ermcore.city.grid import METRES_PER_MILE, Grid, grid_over
 from ermcore.city.new_sites import training_places
 from ermcore.city.regions import stored_regions
 from ermcore.city.road_tables import choose_anchors, road_travel
-from ermcore.city.streets import streets_from_graph
+from ermcore.city.streets import Streets, streets_from_graph
 from ermcore.demand import fit_forecasts
 from ermcore.errors import InputError
 from ermcore.inputs import Incidents, ReadOptions, Sites
+from ermcore.inputs.arcgis import local_copy
+from ermcore.inputs.earth import zone_named
 from ermcore.inputs.pairs import read_trip_pairs
 from ermcore.planners.placement import place_units
 from ermcore.planners.tuning import tuning_key
-from ermcore.progress import Progress, quiet
+from ermcore.progress import Progress, quiet, reporting_to
 from ermcore.sim.presets import preset, scenario_names
 from ermcore.sim.stage import set_stage
 
@@ -38,6 +40,7 @@ PathLike = str | Path
 HELD_OUT_SHARE = 0.2
 FARTHEST_SITE_M = 50_000
 FAR_FROM_A_ROAD_M = 1_000
+DOWNLOADED_STREETS = "Streets and boundary: © OpenStreetMap contributors (ODbL)"
 
 
 def build_city(
@@ -62,6 +65,7 @@ def build_city(
 ) -> City:
     """Build a city in memory; `save_city` writes it.
 
+    Stations, hospitals and incidents are files, or the addresses of ArcGIS layers.
     Streets come from `roads`, or are downloaded for `place`; with neither, travel is by straight line.
     `reading` overrules guesses, by demand name or for "stations" or "hospitals". `check_travel` names a
     CSV of trips timed by another router. What was dropped or assumed is in the city's `notes`.
@@ -70,17 +74,18 @@ def build_city(
     cuts = train_until if isinstance(train_until, Mapping) else dict.fromkeys(incidents, train_until)
     _check_names(incidents, cuts)
     progress("Reading files", 0)
-    station_sites = _read_sites(stations, "stations", reading, notes)
-    hospital_sites = _read_sites(hospitals, "hospitals", reading, notes) if hospitals else None
+    station_sites = _read_sites(stations, "stations", reading, notes, progress)
+    hospital_sites = _read_sites(hospitals, "hospitals", reading, notes, progress) if hospitals else None
     limits.check("stations", len(station_sites.rows), limits.STATIONS, "Leave some out.")
     calls = {}
     for demand, path in incidents.items():
         options = reading.get(demand, ReadOptions())
-        calls[demand] = inputs.read_incidents(path, options.model_copy(update=_zone(options, timezone)))
+        with local_copy(path, demand, progress) as file:
+            calls[demand] = inputs.read_incidents(file, options.model_copy(update=_zone(options, timezone)))
     if timezone is None or timezone.upper() == "UTC":  # UTC describes a file's times, and no city's clocks
         timezone = inputs.timezone_at(*next(iter(calls.values())).rows[["lat", "lon"]].median())
     else:
-        timezone = next(iter(calls.values())).timezone
+        timezone = zone_named(timezone).key
     layers = {_layer_name(path): inputs.read_areas(path) for path in areas}
     daily_weather = inputs.read_weather(weather) if weather else None
     pairs = read_trip_pairs(check_travel) if check_travel else None
@@ -88,9 +93,9 @@ def build_city(
 
     graph = None
     if roads or place:
-        progress("Reading roads", 0)
-        graph, downloaded = (inputs.read_roads(roads), None) if roads else inputs.download_place(str(place))
+        graph, downloaded = road_graph(roads, place, progress)
         outline = downloaded if outline is None else outline
+        credits = (*credits, DOWNLOADED_STREETS) if place else credits
     if outline is None:
         notes.append("No boundary was given: the grid covers the stations and the bulk of the incidents.")
     grid = grid_over(_hull(station_sites, calls) if outline is None else outline, cell_m=cell_m)
@@ -103,7 +108,7 @@ def build_city(
         stations=_stations(_near(grid, station_sites, stations, notes), notes),
         hospitals=_hospitals(grid, hospital_sites, hospitals, notes),
         demands={
-            key: _demand(key, read, grid, timezone, cuts.get(key), notes) for key, read in calls.items()
+            key: demand_from(key, read, grid, timezone, cuts.get(key), notes) for key, read in calls.items()
         },
         distance_unit=distance_unit,
         credits=tuple(credits),
@@ -111,14 +116,28 @@ def build_city(
         weather=daily_weather,
     )
     if graph is not None:
-        city = _with_roads(city, graph, notes, progress)
-    city = replace(city, demands=_fitted_demands(city, progress), calibration=calibrate(city))
+        city = with_roads(city, streets_for(city, graph), notes, progress)
+    city = replace(city, demands=fitted_demands(city, progress), calibration=calibrate(city))
     if not city.calibration:
         notes.append("Travel is not calibrated: there are too few credible arrival times. No delay is added.")
-    if pairs is not None:
+    if pairs is not None and graph is None:
+        notes.append("The trips of --check-travel were not used: the city has no roads to check.")
+    elif pairs is not None:
         city.calibration["other_router"] = compare_with_pairs(city, pairs)
+    notes.append(default_scenario_note(city))
     city = replace(city, areas=label_cells(city.anchors, layers) if layers else None, notes=tuple(notes))
-    return replace(city, placements=_tuned_placements(city, progress))
+    return replace(city, placements=tuned_placements(city, progress))
+
+
+def road_graph(
+    roads: PathLike | None, place: str | None, progress: Progress
+) -> "tuple[nx.MultiDiGraph, shapely.Geometry | None]":
+    """From a file; or else downloaded, with the place's boundary."""
+    if roads:
+        progress("Reading roads", 0)
+        return inputs.read_roads(roads), None
+    with reporting_to(progress):
+        return inputs.download_place(place or "")
 
 
 def call_rows(read: Incidents, grid: Grid) -> pd.DataFrame:
@@ -133,6 +152,17 @@ def call_rows(read: Incidents, grid: Grid) -> pd.DataFrame:
             "time_known": rows["time_known"],
             "response_s": (rows["arrival"] - rows["time"]).dt.total_seconds(),
         }
+    )
+
+
+def default_scenario_note(city: City) -> str:
+    scenario = preset(city)
+    transport = "no transport"
+    if scenario.transport_share:
+        transport = f"{scenario.transport_share:.0%} taken to hospital ({scenario.handover_min:g} min there)"
+    return (
+        f"The default scenario is {scenario.name}, with {scenario.units} units. "
+        f"It assumes {scenario.scene_min:g} min on scene, and {transport}."
     )
 
 
@@ -157,8 +187,11 @@ def _layer_name(path: PathLike) -> str:
     return Path(path).name.split(".")[0].replace("_", " ")
 
 
-def _read_sites(path: PathLike, kind: str, reading: Mapping[str, ReadOptions], notes: list[str]) -> Sites:
-    sites = inputs.read_sites(path, reading.get(kind))
+def _read_sites(
+    path: PathLike, kind: str, reading: Mapping[str, ReadOptions], notes: list[str], progress: Progress
+) -> Sites:
+    with local_copy(path, kind, progress) as file:
+        sites = inputs.read_sites(file, reading.get(kind))
     if sites.rows.empty:
         raise InputError(f"{path} holds no {kind}. It needs a row for each, with a latitude and a longitude.")
     notes += [f"{kind}: dropped {count:,} ({reason})." for reason, count in sites.dropped.items() if count]
@@ -205,7 +238,7 @@ def _hospitals(grid: Grid, sites: Sites | None, path: PathLike | None, notes: li
     return pd.DataFrame({"name": pd.Series(dtype=str), "lat": np.empty(0), "lon": np.empty(0)})
 
 
-def _demand(
+def demand_from(
     name: str, read: Incidents, grid: Grid, timezone: str, cut: date | None, notes: list[str]
 ) -> Demand:
     rows = call_rows(read, grid)
@@ -236,27 +269,38 @@ def _demand(
     return Demand(name, first_day, cut, end_day, counts, regions, Figures(), rows)
 
 
-def _with_roads(city: City, graph: "nx.MultiDiGraph", notes: list[str], progress: Progress) -> City:
+def streets_for(city: City, graph: "nx.MultiDiGraph") -> Streets:
+    """A graph's streets, if they are this city's."""
     streets = streets_from_graph(graph, city.grid)
-    calls_xy = training_places(city)
-    if np.median(streets.snap(calls_xy)[1]) > FAR_FROM_A_ROAD_M:
+    _, gaps = streets.snap(city.grid.centres_xy)
+    if np.average(gaps > FAR_FROM_A_ROAD_M + city.grid.cell_m / 2, weights=city.demand().counts) > 0.5:
         raise InputError(
             "Most incidents lie over 1 km from the roads, which seem to be of another place. "
             "Give roads that cover the city, or use --straight-line."
         )
+    return streets
+
+
+def with_roads(city: City, streets: Streets, notes: list[str], progress: Progress) -> City:
+    """The city with travel times along these streets."""
+    calls_xy = training_places(city)
     _, gaps = streets.snap(city.grid.project(city.stations["lat"], city.stations["lon"]))
     for name, gap in zip(city.stations["name"], gaps, strict=True):
         if gap > FAR_FROM_A_ROAD_M:
             notes.append(f"{name!r} is {gap / 1000:.1f} km from the nearest road; that stretch takes 20 mph.")
-    city = replace(city, anchors=choose_anchors(streets, calls_xy), streets=streets)
+    anchors = city.anchors if city.roads else choose_anchors(streets, calls_xy)
+    city = replace(city, anchors=anchors, streets=streets)
     roads = road_travel(streets, city.places, calls_xy, lambda done: progress("Finding travel times", done))
     return replace(city, roads=roads)
 
 
-def _fitted_demands(city: City, progress: Progress) -> dict[str, Demand]:
-    fitted: dict[str, Demand] = {}
-    for name, demand in city.demands.items():
-        progress("Fitting forecasts", len(fitted) / len(city.demands))
+def fitted_demands(city: City, progress: Progress) -> dict[str, Demand]:
+    """A demand that is kept as figures only stays as it is."""
+    fitted = dict(city.demands)
+    for done, (name, demand) in enumerate(city.demands.items()):
+        if demand.rows is None:
+            continue
+        progress("Fitting forecasts", done / len(fitted))
         forecasts = fit_forecasts(
             demand.rows,
             grid=city.grid,
@@ -270,9 +314,9 @@ def _fitted_demands(city: City, progress: Progress) -> dict[str, Demand]:
     return fitted
 
 
-def _tuned_placements(city: City, progress: Progress) -> dict[str, list[int]]:
+def tuned_placements(city: City, progress: Progress) -> dict[str, list[int]]:
     """Tuned now for the named scenarios, so that their baseline is ready at once."""
-    names, placements = scenario_names(city), {}
+    city, names, placements = replace(city, placements={}), scenario_names(city), {}
     for done, name in enumerate(names):
         progress("Tuning the static fleets", done / len(names))
         stage = set_stage(city, preset(city, name))

@@ -1,10 +1,28 @@
 """What was read and what was built, as plain values for a terminal, a page or JSON."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+import shapely
+
 from ermcore.city.city import City
-from ermcore.inputs import Incidents
+from ermcore.city.grid import grid_over
+from ermcore.errors import InputError
+from ermcore.inputs import Incidents, ReadOptions, Sites, read_incidents, read_sites
+from ermcore.inputs.earth import distance_m
+from ermcore.inputs.files import reading
+from ermcore.inputs.tables import TABLE_FORMATS, read_table
 from ermcore.sim.presets import scenario_names
+
+HEAD_ROWS = 20
+ROWS_GLANCED_AT = 100_000
+MOST_VALUES = 200
+SKETCH_CELLS = 60
+"""Along the diagonal."""
 
 
 def describe_incidents(read: Incidents) -> dict[str, Any]:
@@ -22,6 +40,18 @@ def describe_incidents(read: Incidents) -> dict[str, Any]:
         "timezone": read.timezone,
         "columns": dict(read.columns),
     }
+
+
+def reading_facts(read: Incidents | Sites) -> dict[str, str]:
+    """How a file was read, for people."""
+    facts = {
+        "Rows": f"{read.total:,}, of which {len(read.rows):,} are kept",
+        **{f"Dropped: {reason}": f"{count:,}" for reason, count in read.dropped.items()},
+        "Columns": ", ".join(f"{role} = {name}" for role, name in read.columns.items()),
+    }
+    if isinstance(read, Incidents):
+        facts["Span"] = "{first} to {last} ({timezone})".format(**describe_incidents(read))
+    return facts | {"Middle": "{:.4f},{:.4f}".format(*read.rows[["lat", "lon"]].median())}
 
 
 def describe_city(city: City) -> dict[str, Any]:
@@ -49,4 +79,79 @@ def describe_city(city: City) -> dict[str, Any]:
         "calibration": city.calibration,
         "credits": list(city.credits),
         "notes": list(city.notes),
+    }
+
+
+def city_facts(city: City) -> dict[str, str]:
+    """The same, for people to read."""
+    travel = "by road" if city.roads else "by straight line"
+    facts = {
+        "City": f"{city.name} ({city.timezone}), with distances in {city.distance_unit}",
+        "Grid": f"{city.cells:,} cells of {city.grid.cell_m:,.0f} m, in {city.grid.crs}",
+        "Sites": f"{len(city.stations):,} stations, {len(city.hospitals):,} hospitals",
+        "Travel": f"{travel}; it holds {'its' if city.streets else 'no'} streets",
+    }
+    for demand in city.demands.values():
+        held = "figures only" if demand.rows is None else f"{len(demand.rows):,} real calls to replay"
+        facts[f"Demand {demand.name}"] = (
+            f"{demand.counts.sum():,} training calls, from {demand.first_day} and "
+            f"before {demand.train_until}; {held}"
+        )
+    fits = city.calibration
+    for model in (model for model in ("roads", "straight") if model in fits):
+        fit = f"a response takes {fits[model]['delay_s']:.0f} s + {fits[model]['factor']:.2f} × the drive"
+        if fits[model].get("held_out_error_s") is not None:
+            errors = fits[model]["held_out_error_s"], fits["constant_held_out_error_s"]
+            fit += "; off by {:.0f} s a held-out cell (a constant: {:.0f} s)".format(*errors)
+        facts[f"Calibration, {model}"] = fit
+    if "median_ratio" in (other := fits.get("other_router", {})):
+        facts["Against another router"] = (
+            f"{other['median_ratio']:.2f} × its times on {other['pairs']} trips; "
+            f"correlation {other['correlation']:.2f}"
+        )
+    return facts
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """A file's first rows, and how it was read. Those are there even if it was not, to choose columns by."""
+
+    head: pd.DataFrame
+    values: dict[str, list[str]]
+    """Each column's most common values, to filter by."""
+    read: Incidents | Sites | None
+    error: str | None
+
+
+def preview(path: Path, options: ReadOptions, *, of_incidents: bool) -> Preview:
+    head, values = pd.DataFrame(), {}
+    try:
+        head, values = _glance(path, options)
+        return Preview(head, values, (read_incidents if of_incidents else read_sites)(path, options), None)
+    except InputError as error:
+        return Preview(head, values, None, str(error))
+
+
+def sketch(incidents: Sequence[Incidents], sites: Sequence[Sites]) -> tuple[City, np.ndarray]:
+    """Enough of a city to draw files on before it is built, and the incidents in each of its cells."""
+    tables = [read.rows[["lon", "lat"]].to_numpy() for read in incidents or sites]
+    points = np.concatenate([table[:: len(table) // ROWS_GLANCED_AT + 1] for table in tables])
+    low, high = np.quantile(points, [0.002, 0.998] if incidents else [0, 1], axis=0)
+    margin = 0.05 * (high - low) + 0.002
+    across_m = float(distance_m(*(low - margin)[::-1], *(high + margin)[::-1]))
+    grid = grid_over(
+        shapely.box(*low - margin, *high + margin), cell_m=min(max(across_m / SKETCH_CELLS, 50), 50_000)
+    )
+    cells = grid.cell_of(*points.T[::-1]) if incidents else np.empty(0, int)
+    counts = np.bincount(cells[cells >= 0], minlength=len(grid)) * sum(map(len, tables)) / len(points)
+    nowhere = pd.DataFrame(columns=["name", "lat", "lon"])
+    return City("Preview", "UTC", grid, grid.centres, nowhere, nowhere, {}), counts
+
+
+def _glance(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, dict[str, list[str]]]:
+    with reading(path, TABLE_FORMATS) as file:
+        cells = read_table(file, options).cells
+    some = cells.iloc[:: len(cells) // ROWS_GLANCED_AT + 1]
+    return cells.head(HEAD_ROWS).copy(), {
+        name: list(some[name].value_counts().index[:MOST_VALUES]) for name in some
     }
