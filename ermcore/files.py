@@ -15,6 +15,11 @@ def cache_folder() -> Path:
     return Path(os.environ.get("ERM_CACHE") or platformdirs.user_cache_dir("erm"))
 
 
+def kernel_folder() -> Path:
+    """For compiled code: inside the cache, unless ERM_KERNEL_CACHE moves it."""
+    return Path(os.environ.get("ERM_KERNEL_CACHE") or cache_folder() / "kernels")
+
+
 def home_folder() -> Path:
     """For the cities and scenarios that the dashboard saves. ERM_HOME moves it."""
     return Path(os.environ.get("ERM_HOME") or platformdirs.user_data_dir("erm"))

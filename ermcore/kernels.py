@@ -16,7 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from ermcore.files import cache_folder
+from ermcore.files import kernel_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -41,7 +41,7 @@ def vector_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    folder = cache_folder() / "kernels" / _source_digest(Path(function.__code__.co_filename))
+    folder = kernel_folder() / _source_digest(Path(function.__code__.co_filename))
     config: Any = numba.config
     with _cache_setting:
         usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)

@@ -9,7 +9,7 @@ from ermcore.errors import InputError
 
 
 class Settings(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
 
     @classmethod
     def checked(cls, values: Mapping[str, Any], where: str) -> Self:

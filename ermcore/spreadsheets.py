@@ -27,7 +27,6 @@ def read_csv_text(text: str, text_columns: list[str]) -> pd.DataFrame:
         dtype=dict.fromkeys(text_columns, str),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     return table.assign(**{name: table[name].str.removeprefix("'") for name in text_columns})
 

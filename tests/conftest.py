@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from ermcore.files import kernel_folder
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -20,3 +22,13 @@ def real_data():
     if not (folder / "nashville").is_dir():
         unavailable(f"The real data is not in {folder}; set ERM_TEST_DATA to its folder.")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_folders(tmp_path_factory):
+    """Tests neither read nor change a user's results. Compiled kernels are shared, to save minutes."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ERM_KERNEL_CACHE", str(kernel_folder()))
+        patch.setenv("ERM_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("ERM_HOME", str(tmp_path_factory.mktemp("home")))
+        yield

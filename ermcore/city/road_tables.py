@@ -110,9 +110,14 @@ def road_travel(
 
 
 def rounded(seconds: np.ndarray, miles: np.ndarray, cells: int) -> tuple[np.ndarray, np.ndarray]:
-    """Tables as they are saved: whole seconds, hundredths of a mile, and no free trip to a call."""
+    """Tables as they are saved: whole seconds, hundredths of a mile, and no free trip to or from a call."""
     seconds[:, :cells] = np.maximum(seconds[:, :cells], SHORTEST_TRIP_M / OFF_ROAD_METRES_PER_SECOND)
     miles[:, :cells] = np.maximum(miles[:, :cells], SHORTEST_TRIP_M / METRES_PER_MILE)
+    for table in (
+        seconds,
+        miles,
+    ):  # a unit leaves from a call, which is no nearer to a site than to the anchor
+        table[:cells, cells:] = np.maximum(table[:cells, cells:], table.diagonal()[:cells, None])
     sites = np.arange(cells, len(seconds))
     seconds[sites, sites] = miles[sites, sites] = 0
     hundredths = np.round(miles.clip(max=LONGEST_TRIP_MILES) * 100).astype(np.float32)

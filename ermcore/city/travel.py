@@ -77,8 +77,8 @@ def straight_travel(grid: Grid, places: np.ndarray) -> Travel:
     """Straight lines at 30 mph. No call is nearer than the mean distance within a cell."""
     xy = grid.project(*places.T)
     metres = _distances(xy)
-    to_cells = metres[:, : len(grid)]
-    np.maximum(to_cells, CENTRE_TO_CALL * grid.cell_m, out=to_cells)
+    for with_a_cell in (metres[:, : len(grid)], metres[: len(grid)]):
+        np.maximum(with_a_cell, CENTRE_TO_CALL * grid.cell_m, out=with_a_cell)
     return _at_steady_speed(metres, places, xy, len(grid))
 
 

@@ -1,4 +1,8 @@
-"""Finding the moves that are worth their miles."""
+"""Finding the moves that are worth their miles.
+
+The plan gives a station to every unit, also to those still on a call. Only the free units' moves are made
+now; the rest keep a free unit from being sent to a gap that a returning one is about to fill.
+"""
 
 from typing import NamedTuple
 
@@ -6,11 +10,23 @@ import numpy as np
 
 from ermcore.kernels import hot_kernel, kernel
 from ermcore.planners.moveup.cover import DEPTH, NOBODY_S, Nearest, drives_from, leave_out, rank_unit, worth
-from ermcore.sim.dynamics import catch_up, face, free_homed_at, link_left, miles_to, seconds_to_station, send
-from ermcore.sim.records import UNIT, Record, World, record
+from ermcore.sim.dynamics import (
+    catch_up,
+    face,
+    free_homed_at,
+    link_left,
+    miles_to,
+    seconds_to_station,
+    send,
+)
+from ermcore.sim.records import NEVER, UNIT, Record, World, record
 
 CHOICE = record(gain="f8", net="f8", unit="i4", to="i4", backfills="?")
 """`gain` is in seconds of response, summed over the coming calls; `net` is after the cost of moving."""
+
+LEAST_NET_S = 1e-3
+ROAD_MOVE_SHARE = 0.1
+"""Of the cost of a move, when the crew is on the road already."""
 
 
 class Model(NamedTuple):
@@ -26,6 +42,7 @@ class Model(NamedTuple):
     busy_chance: float
     load_weight: float
     returning_weight: float
+    returning_s: float
     mile_s: float
     move_s: float
     longest_s: float
@@ -36,8 +53,6 @@ class Model(NamedTuple):
 class Fleet(NamedTuple):
     now: float
     units: np.ndarray
-    transporting: np.ndarray
-    transport_chance: np.ndarray
     movable: np.ndarray
     rates: np.ndarray
 
@@ -61,13 +76,25 @@ def choose_moves(world: World, model: Model, fleet: Fleet, most: int) -> np.ndar
     work, chosen, count = _workspace(model, fleet), np.zeros(most + 1, CHOICE), 0
     options, backfills = np.zeros(len(fleet.units), CHOICE), np.zeros(len(fleet.units), CHOICE)
     _find_loads(model, fleet, work)
+    _place_returning(world, model, fleet, work, options)
     while count < most:
-        _weigh_moves(world, model, fleet, work, model.stations, options)
-        chosen[count], chosen[count + 1] = options[_best(options)], options[_best(options)]
+        _rank_fleet(world, model, fleet, work)
+        for index in range(len(options)):
+            wanted = fleet.movable[index] and fleet.units[index].free_at <= fleet.now
+            _weigh(
+                world,
+                model,
+                fleet,
+                work,
+                index,
+                model.stations[: len(model.stations) * wanted],
+                options[index],
+            )
+        chosen[count] = options[_best(options)]
         best_net, size = chosen[count].net, 1
         for _ in range(model.chain_tries):
             first = options[_best(options)]
-            if first.to < 0 or first.net + 2 * model.move_s < 0:
+            if first.to < 0:
                 break
             _weigh_backfills(world, model, fleet, work, first, backfills)
             second = backfills[_best(backfills)]
@@ -75,7 +102,7 @@ def choose_moves(world: World, model: Model, fleet: Fleet, most: int) -> np.ndar
                 best_net, size, second.backfills = first.net + second.net, 2, True
                 chosen[count], chosen[count + 1] = first, second
             first.to, first.net = -1, -np.inf
-        if best_net <= 1e-3:
+        if best_net <= LEAST_NET_S:
             break
         for index in range(count, count + size):
             send(world, fleet.units[chosen[index].unit], fleet.now, chosen[index].to)
@@ -119,53 +146,80 @@ def _find_loads(model: Model, fleet: Fleet, work: _Work) -> None:
 
 
 @kernel
+def _place_returning(world: World, model: Model, fleet: Fleet, work: _Work, options: np.ndarray) -> None:
+    """Soonest first, each unit about to come free is pencilled in at its best station. Others are left out."""
+    due = np.array([fleet.units[index].free_at for index in range(len(fleet.units))])
+    for index in range(len(due)):
+        if due[index] > fleet.now:
+            fleet.units[index].free_at = NEVER
+    _rank_fleet(world, model, fleet, work)
+    for _ in range(len(due)):
+        index = due.argmin()
+        unit, free_at, due[index] = fleet.units[index], due[index], np.inf
+        if fleet.now < free_at < fleet.now + model.returning_s:
+            unit.free_at = free_at
+            _weigh(world, model, fleet, work, index, model.stations, options[index])
+            if options[index].to >= 0 and (
+                options[index].net > 0 or not _has_room(world, fleet, index, unit.home)
+            ):
+                send(world, unit, fleet.now, options[index].to)
+            _rank(world, model, fleet, work, index)
+
+
+@kernel
 def _weigh_backfills(
     world: World, model: Model, fleet: Fleet, work: _Work, first: Record, out: np.ndarray
 ) -> None:
     work.trial[2] = fleet.units[first.unit]
     left = np.full(1, np.int64(fleet.units[first.unit].home))
     send(world, fleet.units[first.unit], fleet.now, first.to)
-    fleet.movable[first.unit] = False
-    _weigh_moves(world, model, fleet, work, left, out)
-    fleet.units[first.unit], fleet.movable[first.unit] = work.trial[2], True
+    _rank_fleet(world, model, fleet, work)
+    for index in range(len(out)):
+        wanted = fleet.movable[index] and index != first.unit and fleet.units[index].free_at < NEVER
+        _weigh(world, model, fleet, work, index, left[: 1 * wanted], out[index])
+    fleet.units[first.unit] = work.trial[2]
+
+
+@hot_kernel
+def _has_room(world: World, fleet: Fleet, index: int, place: int) -> bool:
+    """A unit gives way to those that are free before it."""
+    unit = fleet.units[index]
+    return (
+        free_homed_at(fleet.units, max(unit.free_at, fleet.now), place) - (unit.home == place)
+        < world.room[place]
+    )
 
 
 @kernel
-def _weigh_moves(
-    world: World, model: Model, fleet: Fleet, work: _Work, places: np.ndarray, out: np.ndarray
+def _weigh(
+    world: World, model: Model, fleet: Fleet, work: _Work, index: int, places: np.ndarray, best: Record
 ) -> None:
-    """Each movable unit's best move to one of these places."""
-    now, seconds = fleet.now, np.empty(len(places))
-    has_room = np.array([free_homed_at(fleet.units, now, place) < world.room[place] for place in places])
-    _rank_fleet(world, model, fleet, work)
-    for index in range(len(fleet.units)):
-        unit, best = fleet.units[index], out[index]
-        best.unit, best.to, best.net, best.backfills = index, -1, -np.inf, False
-        if not fleet.movable[index]:
+    """A unit's best move to the nearest few of these places."""
+    unit, seconds = fleet.units[index], np.empty(len(places))
+    start, is_free = max(unit.free_at, fleet.now), unit.free_at <= fleet.now
+    best.unit, best.to, best.net, best.backfills = index, -1, -np.inf, False
+    for slot, place in enumerate(places):
+        seconds[slot] = seconds_to_station(world, unit, start, place) if place != unit.home else np.inf
+    tried, staying, miles_left = 0, 0.0, 0.0
+    while len(places) and tried < (model.choices if unit.home_at <= start else 2 * model.choices):
+        slot = seconds.argmin()
+        if seconds[slot] > model.longest_s:
+            break
+        seconds[slot] = np.inf
+        if not _has_room(world, fleet, index, places[slot]):
             continue
-        for slot, place in enumerate(places):
-            seconds[slot] = (
-                seconds_to_station(world, unit, now, place)
-                if has_room[slot] and place != unit.home
-                else np.inf
-            )
-        staying = miles_left = 0.0
-        for attempt in range(model.choices):
-            slot = seconds.argmin()
-            if seconds[slot] > model.longest_s:
-                break
-            seconds[slot] = np.inf
-            if attempt == 0:
-                for moment in range(len(model.moments)):
-                    leave_out(
-                        _at(work, moment), index, fleet.rates, work.drives[moment], work.weights[moment]
-                    )
-                staying, miles_left = _worth_of_going(world, model, work, unit, now, unit.home)
-            going, miles = _worth_of_going(world, model, work, unit, now, places[slot])
-            net = going - staying - model.mile_s * (miles - miles_left)
-            net -= model.move_s if unit.home_at <= now else 0.1 * model.move_s
-            if net > best.net:
-                best.to, best.gain, best.net = places[slot], going - staying, net
+        if tried == 0:
+            for moment in range(len(model.moments)):
+                leave_out(_at(work, moment), index, fleet.rates, work.drives[moment], work.weights[moment])
+            staying, miles_left = _worth_of_going(world, model, work, unit, fleet.now, unit.home)
+        going, miles = _worth_of_going(world, model, work, unit, fleet.now, places[slot])
+        net = (going - staying - model.mile_s * (miles - miles_left)) * (
+            1.0 if is_free else model.returning_weight
+        )
+        net -= model.move_s * (1.0 if unit.home_at <= start else ROAD_MOVE_SHARE)
+        if net > best.net:
+            best.to, best.gain, best.net = places[slot], going - staying, net
+        tried += 1
 
 
 @kernel
@@ -175,25 +229,24 @@ def _at(work: _Work, moment: int) -> Nearest:
 
 @kernel
 def _rank_fleet(world: World, model: Model, fleet: Fleet, work: _Work) -> None:
-    """At each moment: free units where they will be, and busy ones where they will have come free."""
     work.seconds.fill(NOBODY_S)
     work.chance.fill(1)
     work.unit.fill(-1)
     for index in range(len(fleet.units)):
-        work.trial[0] = fleet.units[index]
-        unit = work.trial[0]
-        for moment, ahead_s in enumerate(model.moments):
-            nearest, then = _at(work, moment), fleet.now + ahead_s
-            if unit.free_at <= fleet.now:
-                taken = 1 - np.exp(-model.load_weight * work.load[index] * ahead_s)
-                _drives_at(world, model, unit, then, work.row)
-                rank_unit(nearest, work.row, (1 - model.busy_chance) * (1 - taken), index, work.carried)
-                continue
-            share = fleet.transport_chance[index]
-            for fate, chance in ((fleet.units[index], 1 - share), (fleet.transporting[index], share)):
-                if fate.free_at <= then and chance * model.returning_weight > 0:
-                    drives_from(model.table, fate.behind, fate.behind, 0.0, work.row)
-                    rank_unit(nearest, work.row, chance * model.returning_weight, index, work.carried)
+        _rank(world, model, fleet, work, index)
+
+
+@kernel
+def _rank(world: World, model: Model, fleet: Fleet, work: _Work, index: int) -> None:
+    """Enter a unit where it will be at each moment, with the chance that it is free then."""
+    work.trial[0] = fleet.units[index]
+    unit = work.trial[0]
+    chance = (1 - model.busy_chance) * (1.0 if unit.free_at <= fleet.now else model.returning_weight)
+    for moment, ahead_s in enumerate(model.moments):
+        if unit.free_at <= fleet.now + ahead_s:
+            _drives_at(world, model, unit, fleet.now + ahead_s, work.row)
+            untaken = np.exp(-model.load_weight * work.load[index] * ahead_s)
+            rank_unit(_at(work, moment), work.row, chance * untaken, index, work.carried)
 
 
 @hot_kernel
@@ -208,13 +261,14 @@ def _worth_of_going(
 ) -> tuple[float, float]:
     """The seconds that a unit saves, on its way and once there; and its miles, less the station's price."""
     work.trial[1] = unit
-    going = work.trial[1]
-    face(world, going, now, place)
-    miles = miles_to(world, going, now, place)
+    going, start = work.trial[1], max(now, unit.free_at)
+    face(world, going, start, place)
+    miles = miles_to(world, going, start, place)
     if place != going.home:
-        send(world, going, now, place)
+        send(world, going, start, place)
     saved = 0.0
     for moment in range(len(model.moments)):
-        _drives_at(world, model, going, now + model.moments[moment], work.row)
-        saved += model.spans[moment] * worth(work.row, work.drives[moment], work.weights[moment])
+        if now + model.moments[moment] >= start:
+            _drives_at(world, model, going, now + model.moments[moment], work.row)
+            saved += model.spans[moment] * worth(work.row, work.drives[moment], work.weights[moment])
     return saved, miles - model.prices[place]
