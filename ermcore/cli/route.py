@@ -1,7 +1,7 @@
 """erm route"""
 
 import re
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option
 
@@ -43,7 +43,7 @@ def route(
 
     ends = options.point(origin, "--from"), options.point(destination, "--to")
     budget = {"iterations": iterations, "population": population, "time_limit_s": time_limit}
-    given = {name: value for name, value in budget.items() if value is not None}
+    given: dict[str, Any] = {name: value for name, value in budget.items() if value is not None}
     place = load_city(city)
     found = routes.route(
         place,

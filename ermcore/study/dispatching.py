@@ -38,8 +38,8 @@ LEVEL_SHARES = (0.5, 0.3, 0.2)
 ENGINE_CAPACITY = 2
 EXAMPLE_POLICE_CAPACITIES = (1, 2, 1, 3, 1, 2)
 CITY_FLEET_NOTE = (
-    "Engines and ambulances are those of the stations file, with assumed capacities of 2 and 1. "
-    "The police vehicles are examples, not real ones."
+    "The fleet is that of the city's stations, with assumed capacities: 2 an engine, 1 an ambulance. "
+    "Vehicles named as examples, among them all police, are not real."
 )
 STRAIGHT_NOTE = "The fleet lies outside {city}, so it is dispatched by straight line at 30 mph."
 
