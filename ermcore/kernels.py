@@ -22,6 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^from ermcore\.([\w.]+) import", re.MULTILINE)
+_ALWAYS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _cache_setting = threading.Lock()
 
 
@@ -30,25 +31,28 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def inner_kernel(function: Function) -> Function:
+    """For other kernels only. Leaving out the way in from Python halves the time to compile it."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
 def hot_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so can skip numba's reference counts and be inlined."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """An inner kernel that allocates nothing, and so can skip numba's reference counts and be inlined."""
+    return _compile(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
 
 
 def vector_kernel(function: Function) -> Function:
-    """A loop over finite numbers that may add them up in any order, so that it can use SIMD."""
-    return _compile(function, _nrt=False, fastmath=True)
+    """An inner loop over finite numbers that may add them up in any order, so that it can use SIMD."""
+    return _compile(function, no_cpython_wrapper=True, _nrt=False, fastmath=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     folder = kernel_folder() / _source_digest(Path(function.__code__.co_filename))
     config: Any = numba.config
     with _cache_setting:
         usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
-            return cast(
-                Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-            )
+            return cast(Function, numba.njit(**_ALWAYS, **options)(function))
         finally:
             config.CACHE_DIR = usual
 

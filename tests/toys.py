@@ -20,7 +20,7 @@ FIRST_DAY, DAY = date(2024, 1, 1), date(2024, 1, 15)
 
 
 def toy_city(rates, stations, *, hospitals=(), columns=None, capacity=1, staffed=()):
-    """Mile-wide cells in rows of `columns`, with `rates` calls an hour. Sites stand at the centres of cells."""
+    """Mile-wide cells in rows of `columns`, with `rates` calls an hour. Sites are at cells' centres."""
     rates = np.asarray(rates, float)
     row, column = np.divmod(np.arange(len(rates)), columns or len(rates))
     grid = Grid("EPSG:32616", METRES_PER_MILE, 500_000.0, 4_000_000.0, column, row)

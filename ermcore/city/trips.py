@@ -67,7 +67,7 @@ def trip_line(city: City, model: TravelModel, origin: int, goal: int) -> np.ndar
 
 
 def street_line(city: City, start: np.ndarray, end: np.ndarray, about_s: float) -> np.ndarray:
-    """The streets between two points, thinned for drawing. `about_s` is the trip's free-flow time, roughly."""
+    """The streets between two points, thinned for drawing. `about_s` is roughly the free-flow time."""
     streets = city.streets
     if streets is None:
         return np.array([start, end])

@@ -77,7 +77,8 @@ class PolicySettings(Settings):
             [f"preset={name}", *self._differences(self.with_preset({"preset": name}))]
             for name in self.presets
         ]
-        shortest = ",".join(min(spellings, key=len))
+        fewest = min(spellings, key=len)
+        shortest = ",".join(fewest)
         return f"{self.name}:{shortest}" if shortest else self.name
 
     @property

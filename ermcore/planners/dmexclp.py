@@ -51,7 +51,7 @@ class _MostCover:
             best = int(np.where(room > 0, added, -1).argmax())
             if room[best] > 0 and added[best] > added[home]:
                 before, after = (mean_drive_s(stage, rates, np.append(others, own)) for own in (home, best))
-                reason = f"{cover_gained(stage, view, rates, unit, best)} The unit is free, and adds most cover there."
+                reason = f"{cover_gained(stage, view, rates, unit, best)} It adds the most cover there."
                 moves.append(Move(unit, best, reason, before - after))
                 stations[unit], room[best], room[home] = best, room[best] - 1, room[home] + 1
         return Decision(moves)

@@ -1,11 +1,11 @@
 """The M/M/c queue."""
 
-from ermcore.kernels import hot_kernel
+from ermcore.kernels import kernel
 
 HIGHEST_LOAD = 0.98
 
 
-@hot_kernel
+@kernel
 def erlang_wait(arrival_rate: float, service_rate: float, servers: int) -> float:
     """The mean wait for a server, by the Erlang C recursion.
 

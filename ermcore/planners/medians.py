@@ -1,4 +1,4 @@
-"""Choosing stations by driving time alone. `seconds` is [station, cell]; a result lists each unit's station."""
+"""Choosing stations by driving time alone. `seconds` is [station, cell]; a result has one station a unit."""
 
 import numpy as np
 

@@ -173,6 +173,6 @@ class _Agents:
                 room[station] -= 1
                 room[view.homes[agent] - stage.city.cells] += 1
             basis = "on the last news before the blackout" if alone else "and the filter agreed"
-            reason = f"{cover_gained(stage, view, rates, agent, station)} The unit's own search chose this, {basis}."
+            reason = f"{cover_gained(stage, view, rates, agent, station)} Its own search chose this, {basis}."
             moves.append(Move(agent, station, reason, gain_s))
         return moves

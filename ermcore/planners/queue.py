@@ -1,15 +1,15 @@
 """The queue policy of Pettet, Mukhopadhyay, Kochenderfer, Vorobeychik and Dubey (AAMAS 2020), section 3.2.
 
 Each cell's rate is split among the staffed stations within a radius, in inverse proportion to distance; a
-cell with none goes to its nearest. A set of stations costs Σ split rate × (M/M/c wait at the station + travel).
-Stations are added greedily, and free units are matched to them by least total travel.
+cell with none goes to its nearest. A set of stations costs Σ split rate × (its station's M/M/c wait +
+travel). Stations are added greedily, and free units are matched to them by least total travel.
 """
 
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ermcore.kernels import hot_kernel, kernel
+from ermcore.kernels import hot_kernel, inner_kernel, kernel
 from ermcore.planners.base import PolicySettings, setting
 from ermcore.planners.erlang import erlang_wait
 from ermcore.planners.moves import cover_gained, match
@@ -123,7 +123,7 @@ def mean_cost(area: Catchments, rates: np.ndarray, stations: np.ndarray) -> floa
     return cost / rates.sum()
 
 
-@kernel
+@inner_kernel
 def _empty_split(area: Catchments) -> _Split:
     stations, cells = area.pull.shape
     sharers = np.full((cells, stations + 1), -1, np.int16)
@@ -133,7 +133,7 @@ def _empty_split(area: Catchments) -> _Split:
     )
 
 
-@kernel
+@inner_kernel
 def _staff(area: Catchments, rates: np.ndarray, split: _Split, station: int) -> float:
     load = np.empty(len(split.load))
     cost = _cost_with(area, rates, split, station, load)

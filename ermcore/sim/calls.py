@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -96,7 +97,7 @@ def _sampled(stage: Stage, seed: int, first_day: date, midnights: np.ndarray, st
     city, scenario = stage.city, stage.scenario
     forecast = load_forecast(city, scenario.demand, scenario.forecast)
     times, cells = [], []
-    for day, (start, end) in enumerate(zip(midnights[:-1], midnights[1:], strict=True)):
+    for day, (start, end) in enumerate(pairwise(midnights)):
         edges = np.append(np.arange(start, end, clock.HOUR), end)
         if stream is Stream.SURGE:
             today = swells(stage, start, end)

@@ -84,7 +84,7 @@ def nearest_free(world: World, units: np.ndarray, now: float, cell: int) -> tupl
 
 @hot_kernel
 def dispatch_time(units: np.ndarray, call: Record) -> float:
-    """A call goes out when it comes or when a unit is first free. Taken in order, that is first come, first served."""
+    """When the call comes, or when a unit is first free. Taken in order, that is first come, first served."""
     first_free = np.inf
     for index in range(len(units)):
         if units[index].free_at <= call.time:

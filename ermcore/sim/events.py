@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ermcore.kernels import kernel
+from ermcore.kernels import inner_kernel, kernel
 from ermcore.sim.dynamics import (
     attend,
     catch_up,
@@ -103,7 +103,7 @@ def close_trails(world: World, units: np.ndarray, log: Log, now: float) -> None:
         _close_trail(world, units[index], index, log, now)
 
 
-@kernel
+@inner_kernel
 def _next_release(units: np.ndarray, trails: np.ndarray) -> tuple[int, float]:
     first, earliest = -1, np.inf
     for index in range(len(units)):
@@ -112,7 +112,7 @@ def _next_release(units: np.ndarray, trails: np.ndarray) -> tuple[int, float]:
     return first, earliest
 
 
-@kernel
+@inner_kernel
 def _answer(world: World, units: np.ndarray, call: Record, log: Log, now: float) -> int:
     number = log.used[0]
     log.used[0] += 1
@@ -144,13 +144,13 @@ def _answer(world: World, units: np.ndarray, call: Record, log: Log, now: float)
     return index
 
 
-@kernel
+@inner_kernel
 def _open_trail(world: World, unit: Record, trail: Record, kind: int) -> None:
     trail.kind, trail.via = kind, unit.ahead
     trail.miles = miles_to(world, unit, trail.since, unit.home)
 
 
-@kernel
+@inner_kernel
 def _close_trail(world: World, unit: Record, index: int, log: Log, now: float) -> None:
     """Write the drive to the station and the wait there, as far as they have got by `now`."""
     trail, points = log.trails[index], log.points
@@ -173,7 +173,7 @@ def _close_trail(world: World, unit: Record, index: int, log: Log, now: float) -
         log.legs[log.used[1] - 1].last = -1 if on_first_link else unit.behind
 
 
-@kernel
+@inner_kernel
 def _write_leg(
     log: Log, index: int, kind: int, end: float, lat: float, lon: float, miles: float, call: int, goal: int
 ) -> None:

@@ -67,7 +67,7 @@ class Fleet:
     def copy(self) -> "Fleet":
         twin, log = copy.copy(self), self.log
         twin.units, twin.out_until, twin.moves = self.units.copy(), self.out_until.copy(), self.moves.copy()
-        # Written legs never change, and a full array is replaced before it is written to, so they can be shared.
+        # Legs can be shared: written ones never change, and a full array is replaced before the next write.
         twin.log = log._replace(
             trails=log.trails.copy(), answers=log.answers.copy(), legs=self.legs, used=log.used.copy()
         )
@@ -100,7 +100,7 @@ class Fleet:
         return View(now, event, unit, self.stage.world, *estimates, history, self._moved)
 
     def move(self, now: float, moves: Sequence[Move], *, first_come: bool) -> int:
-        """Carry out a decision. With `first_come` its moves were not agreed, and those that clash are dropped."""
+        """Carry out a decision. With `first_come`, nobody agreed its moves, and clashes are dropped."""
         cells = self.stage.city.cells
         moves = [move for move in moves if self.units["home"][move.unit] != cells + move.station]
         if first_come:

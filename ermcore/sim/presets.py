@@ -27,7 +27,8 @@ def preset(city: City, name: str | None = None) -> Scenario:
     name = name or city.demand().name
     if name not in scenario_names(city):
         raise InputError(
-            f"{city.name} has no scenario named {name!r}. Choose {', '.join(scenario_names(city))}, or a .toml file."
+            f"{city.name} has no scenario named {name!r}. "
+            f"Choose {', '.join(scenario_names(city))}, or a .toml file."
         )
     demand = name if name != "paper" else "crashes" if "crashes" in city.demands else city.demand().name
     values: dict[str, Any] = {"name": name, "demand": demand, "travel": "roads" if city.roads else "straight"}

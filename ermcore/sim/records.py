@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 Record = Any
-"""One element of an array of the types below. Its fields are attributes, and writing them changes the array."""
+"""One element of an array of the types below. Writing its attributes changes the array."""
 
 
 def record(**fields: str) -> np.dtype:
@@ -50,7 +50,7 @@ LEG = record(
     last="i2",
     goal="i2",
 )
-"""A drive joins the tables' way at place `via`, heads for `goal`, and got as far as `last` (-1: not to `via`)."""
+"""A drive joins the tables' way at place `via`, heads for `goal`, and got to `last` (-1: not to `via`)."""
 
 TRAIL = record(since="f8", lat="f8", lon="f8", miles="f8", via="i4", kind="i4", call="i4", awaited="?")
 """The leg that a unit has begun and that is not yet in the log. `awaited`: its release is still to come."""

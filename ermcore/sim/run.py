@@ -41,7 +41,7 @@ class RunInfo(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """The tables have the columns of calls.csv, legs.csv and moves.csv. A warm-up's rows have negative times."""
+    """The tables are those of calls.csv, legs.csv and moves.csv. A warm-up's rows have negative times."""
 
     info: RunInfo
     calls: pd.DataFrame

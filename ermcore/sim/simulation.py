@@ -136,7 +136,7 @@ class Simulation:
         return self.run_until(self.end).result()
 
     def branch(self, *failures: Failure) -> "Simulation":
-        """An independent copy, with the same calls to come. It equals a fresh run with these failures added."""
+        """An independent copy with the same calls to come: the run that had these failures all along."""
         twin = copy.copy(self)
         twin._fleet = self._fleet.copy()
         scenario = self.info.scenario.changed(failure=self.info.scenario.failure + failures)

@@ -124,7 +124,8 @@ def _change_stations(city: City, scenario: Scenario) -> tuple[City, np.ndarray, 
         elif station == len(names):
             alike = difflib.get_close_matches(change.name, city.stations["name"].tolist(), cutoff=0)
             raise InputError(
-                f"There is no station named {change.name!r}. The nearest names are {', '.join(map(repr, alike))}. "
+                f"There is no station named {change.name!r}. "
+                f"The nearest names are {', '.join(map(repr, alike))}. "
                 "To add a station, give its `lat` and `lon`."
             )
         if change.closed or change.capacity is not None:

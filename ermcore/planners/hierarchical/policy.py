@@ -63,7 +63,7 @@ class Hierarchical(SearchSettings):
     high_level: Literal["mmc", "mmc-drive", "forest", "off"] = setting(
         "mmc-drive",
         "Sharing among regions",
-        "By the M/M/c wait, by that plus the drive, by a random forest on simulated responses, or not at all.",
+        "By the M/M/c wait, that plus the drive, a random forest of simulated responses, or not at all.",
     )
     crossing_gain_s: float = setting(
         30,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ermcore.kernels import hot_kernel, kernel
+from ermcore.kernels import hot_kernel, inner_kernel, kernel
 from ermcore.planners.moveup.cover import DEPTH, NOBODY_S, Nearest, drives_from, leave_out, rank_unit, worth
 from ermcore.sim.dynamics import (
     catch_up,
@@ -111,7 +111,7 @@ def choose_moves(world: World, model: Model, fleet: Fleet, most: int) -> np.ndar
     return chosen[:count]
 
 
-@kernel
+@inner_kernel
 def _workspace(model: Model, fleet: Fleet) -> _Work:
     cells, real = len(fleet.rates), np.float32
     shape = (len(model.moments), DEPTH, cells)
@@ -145,16 +145,16 @@ def _find_loads(model: Model, fleet: Fleet, work: _Work) -> None:
         work.load[int(owner[cell])] += fleet.rates[cell]
 
 
-@kernel
+@inner_kernel
 def _place_returning(world: World, model: Model, fleet: Fleet, work: _Work, options: np.ndarray) -> None:
-    """Soonest first, each unit about to come free is pencilled in at its best station. Others are left out."""
+    """Soonest first, pencil in each unit about to come free at its best station. Leave out the rest."""
     due = np.array([fleet.units[index].free_at for index in range(len(fleet.units))])
     for index in range(len(due)):
         if due[index] > fleet.now:
             fleet.units[index].free_at = NEVER
     _rank_fleet(world, model, fleet, work)
     for _ in range(len(due)):
-        index = due.argmin()
+        index = int(due.argmin())
         unit, free_at, due[index] = fleet.units[index], due[index], np.inf
         if fleet.now < free_at < fleet.now + model.returning_s:
             unit.free_at = free_at
@@ -166,7 +166,7 @@ def _place_returning(world: World, model: Model, fleet: Fleet, work: _Work, opti
             _rank(world, model, fleet, work, index)
 
 
-@kernel
+@inner_kernel
 def _weigh_backfills(
     world: World, model: Model, fleet: Fleet, work: _Work, first: Record, out: np.ndarray
 ) -> None:
@@ -190,7 +190,7 @@ def _has_room(world: World, fleet: Fleet, index: int, place: int) -> bool:
     )
 
 
-@kernel
+@inner_kernel
 def _weigh(
     world: World, model: Model, fleet: Fleet, work: _Work, index: int, places: np.ndarray, best: Record
 ) -> None:
@@ -202,7 +202,7 @@ def _weigh(
         seconds[slot] = seconds_to_station(world, unit, start, place) if place != unit.home else np.inf
     tried, staying, miles_left = 0, 0.0, 0.0
     while len(places) and tried < (model.choices if unit.home_at <= start else 2 * model.choices):
-        slot = seconds.argmin()
+        slot = int(seconds.argmin())
         if seconds[slot] > model.longest_s:
             break
         seconds[slot] = np.inf
@@ -222,12 +222,12 @@ def _weigh(
         tried += 1
 
 
-@kernel
+@inner_kernel
 def _at(work: _Work, moment: int) -> Nearest:
     return Nearest(work.seconds[moment], work.chance[moment], work.unit[moment])
 
 
-@kernel
+@inner_kernel
 def _rank_fleet(world: World, model: Model, fleet: Fleet, work: _Work) -> None:
     work.seconds.fill(NOBODY_S)
     work.chance.fill(1)
@@ -236,7 +236,7 @@ def _rank_fleet(world: World, model: Model, fleet: Fleet, work: _Work) -> None:
         _rank(world, model, fleet, work, index)
 
 
-@kernel
+@inner_kernel
 def _rank(world: World, model: Model, fleet: Fleet, work: _Work, index: int) -> None:
     """Enter a unit where it will be at each moment, with the chance that it is free then."""
     work.trial[0] = fleet.units[index]

@@ -1,8 +1,8 @@
 """The expected drive to a call, from the few nearest units, each of which may have been taken by then.
 
 For one moment, `Nearest` holds each cell's four nearest units in order. With a unit left out, the first three
-of the rest give the chances p₁…p₄ of the drives t₁…t₄ that a call gets (t₄: all three are taken). A unit whose
-own drive is x is then worth Σ pᵢ · max(tᵢ − x, 0) to that cell.
+of the rest give the chances p₁…p₄ of the drives t₁…t₄ that a call gets (t₄: all three are taken). A unit
+whose own drive is x is then worth Σ pᵢ · max(tᵢ − x, 0) to that cell.
 """
 
 from typing import NamedTuple
@@ -81,7 +81,7 @@ def leave_out(
 
 
 @vector_kernel
-def _close_ranks(values: np.ndarray, units: np.ndarray, unit: float, out: np.ndarray) -> None:
+def _close_ranks(values: np.ndarray, units: np.ndarray, unit: np.float32, out: np.ndarray) -> None:
     for cell in range(values.shape[1]):
         out[0, cell] = values[1, cell] if units[0, cell] == unit else values[0, cell]
     for cell in range(values.shape[1]):
@@ -99,4 +99,4 @@ def worth(own: np.ndarray, drives: np.ndarray, weights: np.ndarray) -> float:
     for cell in range(len(own)):
         for rank in range(DEPTH):
             total += weights[rank, cell] * max(drives[rank, cell] - own[cell], zero)
-    return total
+    return float(total)

@@ -28,7 +28,7 @@ NODE = record(
     unsolved_children="i4",
     solved="?",
 )
-"""`rollout`, `total` and `least` are costs of the whole chain. `next_action` is -1 once all have been tried."""
+"""`rollout`, `total` and `least` are costs of the whole chain. `next_action` is -1 once all are tried."""
 
 
 class Problem(NamedTuple):
@@ -112,7 +112,7 @@ def _grow(
 
 @hot_kernel
 def _select(nodes: np.ndarray, reach: float) -> int:
-    """Descend by UCB1 to a node with an untried action. `reach` is the constant, scaled to the range of costs."""
+    """Descend by UCB1 to a node with an untried action. `reach` is its constant × the costs' range."""
     at = 0
     while nodes[at].next_action < 0:
         bonus = reach * np.sqrt(np.log(nodes[at].visits))
