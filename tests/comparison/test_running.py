@@ -2,6 +2,8 @@
 
 import multiprocessing
 import socket
+import subprocess
+import sys
 from dataclasses import replace
 
 import psutil
@@ -110,26 +112,34 @@ def test_worker_processes_give_the_same_numbers_and_end_with_a_cancel(city, repl
     assert watch.rows == numbers(ermcore.compare(city, POLICIES, workers=1, **arguments))
 
 
-def test_a_cluster_gives_the_same_numbers_when_a_worker_is_killed_midway(city):
+@pytest.fixture
+def cluster():
+    """The address of a scheduler, and the processes of its two workers."""
     distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as local:
+        command = [sys.executable, "-m", "dask", "worker", local.scheduler_address, "--host", "127.0.0.1"]
+        command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            with distributed.Client(local, set_as_default=False) as client:
+                client.wait_for_workers(2, timeout=120)
+            yield local.scheduler_address, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_a_cluster_gives_the_same_numbers_when_a_worker_is_killed_midway(city, cluster):
+    (address, workers), killed_at = cluster, []
     arguments = {"scenario": "paper", "days": 30}
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-    }
-    with distributed.LocalCluster(**options) as cluster:
-        victim, killed_at = psutil.Process(cluster.workers[0].pid), []
 
-        def kill_one(result):
-            if not killed_at:
-                victim.kill()
-                killed_at.append(len(result.tallies))
+    def kill_one(result):
+        if not killed_at:
+            workers[0].kill()
+            killed_at.append(len(result.tallies))
 
-        spread = ermcore.compare(
-            city, POLICIES, scheduler=cluster.scheduler_address, watch=kill_one, **arguments
-        )
+    spread = ermcore.compare(city, POLICIES, scheduler=address, watch=kill_one, **arguments)
     assert 0 < killed_at[0] < len(spread.tallies) == 60
     store.prune(0)
     alone = ermcore.compare(city, POLICIES, workers=1, **arguments)

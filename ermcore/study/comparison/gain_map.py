@@ -56,8 +56,9 @@ def gain_map(city: City, cells: pd.DataFrame, title: str) -> str:
     squares = zip(grid.column, grid.row, found.colours, found.signs, found.inks, strict=True)
     for column, row, colour, sign, ink in squares:
         x, y = column * side, (north - 1 - row) * side
-        edge = {"stroke": GREY, "stroke_width": 0.15}
-        canvas.add("rect", x=x, y=y, width=side, height=side, fill=colour or "none", **edge)
+        canvas.add(
+            "rect", x=x, y=y, width=side, height=side, fill=colour or "none", stroke=GREY, stroke_width=0.15
+        )
         if sign:
             canvas.text(
                 x + side / 2,

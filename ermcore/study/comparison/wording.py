@@ -106,6 +106,8 @@ def notes(design: Design, rows: Sequence[Mapping[str, Any]], left_over_share: fl
             "Every replication has the same real calls, so the intervals cover only the chance in scene "
             "times, transports and the planners' sampling. They say nothing of other days."
         )
+    if design.replay and any(scenario.surge or scenario.growth > 1 for scenario in scenarios):
+        found.append("The calls that a surge or growth adds to the real ones are sampled from the forecast.")
     if left_over_share > BACKLOG_SHARE and design.days > design.blocks[0].days:
         found.append(
             f"Up to {left_over_share:.0%} of calls were still waiting when their run ended. Each run starts "

@@ -86,11 +86,11 @@ def _errors(stage: Stage, count: int, rates: int, bench: Bench) -> pd.DataFrame:
         f"{QUEUE} with the drive": queue_estimator(stage, regions, with_drive=True),
         FOREST: forest_estimator(stage, regions),
     }
-    cases = []
+    cases, (least, most) = [], np.log(RATE_MULTIPLES)
     for index, region in enumerate(regions):
         bench.progress(f"Testing on {count} regions", index / len(regions))
         rng = np.random.default_rng([count, index, bench.seed])
-        for multiple in np.exp(rng.uniform(*np.log(RATE_MULTIPLES), rates)).tolist():
+        for multiple in np.exp(rng.uniform(least, most, rates)).tolist():
             rate = multiple * stage.usual_rates[region.cells].sum()
             truth = simulated_responses(stage, region, multiple, rng)
             stable = rate * stage.service_s < MOST_LOAD * np.arange(1, region.room + 1)

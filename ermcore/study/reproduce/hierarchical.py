@@ -77,7 +77,7 @@ class _Trial:
 
 def steady(bench: Bench) -> Findings:
     bench = bench.with_calls(own_rows=False)
-    trial = _by_regions(bench, steady_scenario(bench), [LOW], short_days=10)
+    trial = _by_regions(bench, steady_scenario(bench), [LOW], short_days=14)
     rows, low = trial.result.rows, trial.of(LOW)
     claims = [claim(trial.result, "Low level against the baseline", -7.5, low)]
     if rows[0]["calls"]:
@@ -95,7 +95,7 @@ def steady(bench: Bench) -> Findings:
 
 def surging(bench: Bench) -> Findings:
     bench = bench.with_calls(own_rows=False)
-    trial = _by_regions(bench, _with_surges(bench, steady_scenario(bench)), [LOW, MMC], short_days=5)
+    trial = _by_regions(bench, _with_surges(bench, steady_scenario(bench)), [LOW, MMC], short_days=7)
     claims = [
         claim(trial.result, "Low level against the baseline", -18.6, trial.of(LOW)),
         claim(trial.result, "Both levels against the baseline", -21.6, trial.of(MMC)),
@@ -131,7 +131,7 @@ def failures(bench: Bench) -> Findings:
         )
         for count in (1, 2, 3)
     }
-    trial = _run(bench, cases, [LOW, MMC, FOREST], short_days=4)
+    trial = _run(bench, cases, [LOW, MMC, FOREST], short_days=5)
     both, low = trial.contrasts[3, MMC], trial.contrasts[3, LOW]
     between = wording.spelled(trial.result.difference(both.arm, low.arm, _while_failed))
     claims = [

@@ -22,7 +22,7 @@ POLICIES = {
     **{name: f"mmcts:preset={name}" for name in ("MR-1", "MR-2")},
     **{f"M-{row}": f"mmcts:preset=M-{row},forecast=survival" for row in range(1, 7)},
 }
-SHORT_DAYS, JANUARY = 4, 31
+SHORT_DAYS, JANUARY = 10, 31
 NOTES = (
     "BASE is a p-median fleet that is never rebalanced. As in the paper, the queue policy plans on average "
     "historical rates and MMCTS on the survival forecast. Both forms search as much as the paper says.",
