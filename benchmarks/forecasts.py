@@ -65,7 +65,7 @@ def fit_cost(name: str, model: str) -> str:
 
 
 def rate_costs(city: City, rows: pd.DataFrame) -> pd.Series:
-    """Microseconds a call."""
+    """CPU-microseconds a call."""
     since = clock.epoch(city.demand("ems").train_until, city.timezone)
     day = since + 20 * clock.DAY + np.arange(25) * clock.HOUR
     seen = rows[rows["time"].between(since, day[0])]
@@ -85,7 +85,10 @@ def rate_costs(city: City, rows: pd.DataFrame) -> pd.Series:
     )
     work["sampling a day"] = lambda: sample_calls(rates, day, rng)
     return pd.Series(
-        {name: min(timeit.repeat(call, number=20, repeat=5)) / 20e-6 for name, call in work.items()}
+        {
+            name: min(timeit.repeat(call, timer=time.process_time, number=20)) / 20e-6
+            for name, call in work.items()
+        }
     )
 
 
