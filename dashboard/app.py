@@ -4,10 +4,15 @@ from pathlib import Path
 
 import streamlit as st
 
+# First, so that it waits for the launcher's thread to finish this import, and does not meet it halfway.
+import ermcore.study.playback  # noqa: F401
+
+# isort: split
 from dashboard.shell import address, session
 from dashboard.shell.text import errors_shown
 
 HERE = Path(__file__).parent
+STATIC = HERE / "shell" / "static"
 PAGES = {
     "simulate": "Simulate",
     "forecast": "Forecast",
@@ -18,14 +23,15 @@ PAGES = {
     "city": "City",
 }
 
-icon = (HERE / "shell" / "static" / "icon.svg").read_text()
+icon = (STATIC / "icon.svg").read_text()
 st.set_page_config(page_title="Emergency response planner", page_icon=icon, layout="wide")
 st.logo(icon)
-st.html(HERE / "shell" / "static" / "page.css")
-scripts = {HERE / "views" / f"{name}.py": title for name, title in PAGES.items()}
-pages = [st.Page(script, title=title) for script, title in scripts.items() if script.is_file()]
+st.html(STATIC / "page.css")
+pages = [st.Page(HERE / "views" / f"{name}.py", title=title) for name, title in PAGES.items()]
 page = st.navigation(pages, position="top")
-session.recognise_browser()
+with st.container(key="unseen"):
+    script = (STATIC / "page.js").read_text() + session.cookie_script()
+    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 address.restore()
 with errors_shown():
     page.run()

@@ -1,41 +1,32 @@
-"""Puts runs on the screen: records them in the background, and feeds the player as they grow."""
+"""Puts runs on the screen: records them in the background, and feeds the player as they grow.
+
+The player polls a bulletin file, not the page. A rerun twice a second would cost more, and one that crosses
+a user's own rerun makes Streamlit mount the map again.
+"""
 
 import hashlib
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import streamlit as st
-
-from dashboard.shell import jobs, maps
+from dashboard.shell import jobs, maps, published
 from ermcore.study.playback import Take, record, warm_up
 from ermcore.study.playback_reel import cover_table, scenery
 
 STATIC = Path(__file__).parent / "static"
-SCRIPTS = ("words", "reel", "symbols", "scene", "key", "details", "panel", "transport", "player")
+SCRIPTS = ("words", "reel", "feed", "symbols", "scene", "key", "details", "panel", "transport", "player")
 ASSETS = [*(STATIC / f"{name}.js" for name in SCRIPTS), STATIC / "player.css"]
 USUAL_REGIONS = 5
-FIRST_PICTURE_S = 0.7
-"""How long a run of the page waits for something to show, which saves a poll."""
 TRAVEL = {
     "roads": "Travel is by road.",
     "straight": "Travel is by straight line.",
     "centres": "Travel is by straight line between cell centres.",
 }
 
+_posting = threading.Lock()
 _warming_up = threading.Lock()
 """Taken once, and never given back."""
-
-
-@dataclass(frozen=True)
-class Footage:
-    """The player's files: a reel for each run, and for those on a map a scenery and a cover table too."""
-
-    shown: list[dict[str, bytes]]
-    compared: list[dict[str, bytes]]
-    until_s: float
 
 
 def show_runs(
@@ -50,22 +41,21 @@ def show_runs(
 
     With `cue_s`, a new run starts playing at that moment.
     """
-    takes, others, playhead_s = list(shown.values()), list(compared.values()), cue_s or 0
-    job = jobs.ensure(slot, (takes, others), lambda job: _film(job, takes, others, playhead_s))
-    for _ in range(20):
-        if job.running and (job.partial is None or job.partial.until_s <= playhead_s):
-            job.wait(FIRST_PICTURE_S / 20)
-    first, polling = takes[0], job.running
+    takes, others = list(shown.values()), list(compared.values())
+    job = jobs.ensure(slot, (takes, others), lambda job: _film(job, takes, others, cue_s or 0))
+    first = takes[0]
     calls = "These calls are real." if first.real_calls else "These calls are sampled from the forecast."
-    steady = {
-        "run": _fingerprint(takes),
+    data = {
+        "bulletin": published.address(_post(job)),
+        "cancelled": job.cancelled,
+        "run": _fingerprint([vars(take) | {"city": take.city.name} for take in takes]),
         "day": _fingerprint([first.city.name, first.start, first.days]),
+        "cue": cue_s,
         "titles": list(shown),
         "comparedTitles": list(compared),
         "source": f"{calls} {TRAVEL[takes[-1].scenario.travel]}",
         "byRegion": hasattr(first.policy, "regions"),
         "rebalances": first.rebalances,
-        "cue": cue_s,
     }
 
     def hear(event: maps.Event) -> None:
@@ -73,62 +63,48 @@ def show_runs(
             job.cancel()
         elif event["type"] == "resume":
             jobs.discard(job)
-            st.session_state["player/outdated"] = True
         else:
             on_event(event)
-            st.session_state["player/outdated"] = True
 
-    def draw() -> None:
-        if st.session_state.pop("player/outdated", False) or (polling and not job.running):
-            st.rerun()
-        data = steady | _addresses(job.partial) | {"job": _state(job)}
-        maps.show_map(first.city, slot, data, assets=ASSETS, fixed={"maps": len(takes)}, on_event=hear)
-
-    st.session_state.pop("player/outdated", None)
-    st.fragment(draw, run_every=jobs.POLL_S if polling else None)()
-    if job.done and _warming_up.acquire(blocking=False):
-        threading.Thread(target=warm_up, args=(first.city,), name="warm-up", daemon=True).start()
+    maps.show_map(first.city, slot, data, assets=ASSETS, fixed={"maps": len(takes)}, on_event=hear)
 
 
 def _film(job: jobs.Job[None], takes: list[Take], others: list[Take], playhead_s: float) -> None:
+    """`job.partial` holds each run's files: a reel, and for those on a map a scenery and a cover table."""
+    job.listener = _post
     sets: list[dict[str, bytes]] = []
     for shown, compared in record(takes, others, playhead_s=playhead_s, progress=job.progress):
         sets = sets or [
             {
-                "scenery": _encoded(
-                    scenery(each.simulation, getattr(each.take.policy, "regions", USUAL_REGIONS))
-                ),
+                "scenery": _encoded(scenery(each.simulation, getattr(take.policy, "regions", USUAL_REGIONS))),
                 "cover": cover_table(each.simulation.stage),
             }
-            for each in shown
+            for each, take in zip(shown, takes, strict=True)
         ]
-        job.partial = Footage(
-            [files | {"reel": _encoded(each.reel())} for files, each in zip(sets, shown, strict=True)],
-            [{"reel": _encoded(each.reel(drawn=False))} for each in compared],
-            min(each.simulation.now for each in shown),
-        )
+        job.partial = {
+            "shown": [
+                files | {"reel": _encoded(each.reel())} for files, each in zip(sets, shown, strict=True)
+            ],
+            "compared": [{"reel": _encoded(each.reel(drawn=False))} for each in compared],
+        }
+        _post(job)
+    if _warming_up.acquire(blocking=False):
+        threading.Thread(target=warm_up, args=(takes[0].city,), name="warm-up", daemon=True).start()
+
+
+def _post(job: jobs.Job[None]) -> Path:
+    with _posting:
+        # The state is read first: a job that has ended has all its files.
+        bulletin: dict[str, Any] = {"running": job.running, "error": job.error, "stage": job.stage}
+        for group in ("shown", "compared"):
+            runs = job.partial[group] if job.partial else []
+            bulletin[group] = [{part: published.put(run[part]).name for part in run} for run in runs]
+        return published.put(_encoded(bulletin), name=f"job-{job.id}")
 
 
 def _encoded(value: Any) -> bytes:
     return maps.to_json(value).encode()
 
 
-def _addresses(footage: Footage | None) -> dict[str, list[dict[str, str]]]:
-    groups = (
-        {"shown": footage.shown, "compared": footage.compared} if footage else {"shown": [], "compared": []}
-    )
-    return {
-        group: [{name: maps.publish(content) for name, content in files.items()} for files in runs]
-        for group, runs in groups.items()
-    }
-
-
-def _state(job: jobs.Job[None]) -> dict[str, Any]:
-    return {"running": job.running, "cancelled": job.cancelled, "error": job.error, "stage": job.stage}
-
-
-def _fingerprint(values: list[Any]) -> str:
-    parts = [
-        vars(value) | {"city": value.city.name} if isinstance(value, Take) else value for value in values
-    ]
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:8]
+def _fingerprint(value: Any) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:8]

@@ -43,6 +43,8 @@ class Job(Generic[T]):
     share: float = 0
     partial: Any = None
     """The work may put its results so far here."""
+    listener: Callable[["Job[T]"], object] | None = None
+    """The work may set this, to be called in its thread at each new stage and at the end."""
     error: str | None = None
     cancelled: bool = False
     seen: float = field(default_factory=time.monotonic)
@@ -67,7 +69,9 @@ class Job(Generic[T]):
         """Hand this to the library. A cancel takes effect at its next call."""
         if self.cancelled:
             raise Cancelled
-        self.stage, self.share = stage, min(max(done, 0.0), 1.0)
+        is_new, self.stage, self.share = stage != self.stage, stage, min(max(done, 0.0), 1.0)
+        if is_new and self.listener:
+            self.listener(self)
 
     def cancel(self) -> None:
         self.cancelled = self.cancelled or not self._ended.is_set()
@@ -90,6 +94,8 @@ class Job(Generic[T]):
             )
         finally:
             self._ended.set()
+            if self.listener:
+                self.listener(self)
 
 
 _jobs: dict[str, Job[Any]] = {}

@@ -4,14 +4,9 @@ A page brings a script, which calls `Erm.page({mount(view, fixed), update(data)}
 `view`. Without one, static/layers.js draws coloured cells, lines and markers from plain data.
 """
 
-import atexit
-import hashlib
 import json
 import os
-import shutil
-import tempfile
 from collections.abc import Callable, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -19,19 +14,17 @@ from weakref import WeakKeyDictionary
 import folium
 import streamlit as st
 from jinja2 import Template
-from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 from xstatic.pkg import leaflet
 
+from dashboard.shell import published
 from ermcore.city.city import City
-from ermcore.files import write_atomically
 from ermcore.study.playback_ground import ground
 
 STATIC = Path(__file__).parent / "static"
 LAYERS = STATIC / "layers.js"
 OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 OPENSTREETMAP_CREDIT = "© OpenStreetMap contributors"
-MOST_PUBLISHED = 200
 
 Event = dict[str, Any]
 
@@ -62,10 +55,10 @@ def show_map(
     )
     files = [Path(leaflet.BASE_DIR) / name for name in ("leaflet.js", "leaflet.css")]
     files += [STATIC / "map.js", STATIC / "map.css", *assets]
-    base.default_js = [(file.name, _served(file)) for file in files if file.suffix == ".js"]
-    base.default_css = [(file.name, _served(file)) for file in files if file.suffix == ".css"]
+    base.default_js = [(file.name, published.address(file)) for file in files if file.suffix == ".js"]
+    base.default_css = [(file.name, published.address(file)) for file in files if file.suffix == ".css"]
     options = {
-        "ground": publish(_grounds[city]),
+        "ground": published.address(published.put(_grounds[city])),
         "tiles": os.environ.get("ERM_TILES", OPENSTREETMAP),
         "credit": os.environ.get("ERM_TILES_CREDIT", OPENSTREETMAP_CREDIT),
         "fill": height is None,
@@ -92,21 +85,6 @@ def show_map(
         on_change=receive,
     )
     return st.session_state.pop(f"{key}/event", None)
-
-
-def publish(content: bytes) -> str:
-    """An address from which a map's script can `fetch` something big, so that it is not sent at every rerun.
-
-    The name is a hash of the content: nobody can ask for it without having been given it.
-    """
-    path = _published_folder() / hashlib.sha256(content).hexdigest()[:32]
-    if path.exists():
-        path.touch()
-    else:
-        write_atomically(path, content)
-        for old in sorted(path.parent.glob("[!.]*"), key=os.path.getmtime)[:-MOST_PUBLISHED]:
-            old.unlink(missing_ok=True)
-    return _served(path)
 
 
 def to_json(value: Any) -> str:
@@ -138,16 +116,3 @@ def _literal(value: Any) -> str:
 
 def _simple(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value.isoformat()
-
-
-def _served(file: Path) -> str:
-    """Streamlit serves the folder of any declared component."""
-    name = "files" + hashlib.sha256(bytes(file.parent)).hexdigest()[:8]
-    return f"../{declare_component(name, path=file.parent).name}/{file.name}"
-
-
-@cache
-def _published_folder() -> Path:
-    folder = tempfile.mkdtemp(prefix="erm-maps-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)

@@ -47,10 +47,9 @@ def browser_id() -> str:
     return st.session_state["browser_id"]
 
 
-def recognise_browser() -> None:
-    cookie = f"{COOKIE}={browser_id()}; path=/; max-age={COOKIE_LIFE_S}; samesite=strict"
-    with st.container(key="unseen"):
-        st.html(f"<script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
+def cookie_script() -> str:
+    """JavaScript by which this browser is known again. Streamlit reads cookies, but sets none."""
+    return f"document.cookie = '{COOKIE}={browser_id()}; path=/; max-age={COOKIE_LIFE_S}; samesite=strict';"
 
 
 def saved_folder(kind: str) -> Path:

@@ -74,9 +74,7 @@ def _failures(planned: Take, what_if: Take) -> None:
     units = left.multiselect("These units", range(1, fleet + 1), placeholder="None chosen")
     drawn = right.number_input("And this many at random", 0, fleet, 0)
     span = _span(planned, "failure")
-    st.caption(
-        "A unit on a call finishes it first, so no call is lost. The policy replans at both ends."
-    )
+    st.caption("A unit on a call finishes it first, so no call is lost. The policy replans at both ends.")
 
     def entries() -> list[dict[str, Any]]:
         if not units and not drawn:

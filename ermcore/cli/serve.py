@@ -2,8 +2,10 @@
 
 import os
 import socket
+import threading
 import tomllib
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,8 @@ from ermcore.errors import InputError
 
 DASHBOARD = Path(__file__).parents[2] / "dashboard"
 USUAL_PORTS = range(8501, 8601)
+LIBRARY = "ermcore.study.playback"
+"""Imported while the server starts and the browser loads, which takes seconds off the first screen."""
 
 
 def serve(*, host: str, port: int | None, browser: bool, city: str | None) -> None:
@@ -25,6 +29,7 @@ def serve(*, host: str, port: int | None, browser: bool, city: str | None) -> No
     from streamlit.web import bootstrap
 
     bootstrap.load_config_options(options)
+    threading.Thread(target=import_module, args=(LIBRARY,), name="preload", daemon=True).start()
     bootstrap.run(str(DASHBOARD / "app.py"), False, [], options)
 
 

@@ -125,7 +125,7 @@ Erm.details = (() => {
     function refresh(time) {
       const { selection } = player, reel = selection?.scene.reel;
       element.hidden = !reel;
-      if (!reel) return;
+      if (!reel) return facts.replaceChildren();
       const [name, ...lines] = FACTS[selection.type](reel, selection.id, time);
       title.textContent = name;
       facts.replaceChildren(...lines.filter(Boolean));

@@ -1,6 +1,6 @@
 // The player: one clock for one or two maps. It holds the state, and the other scripts draw it.
 (() => {
-  const { el, words, Reel, Scene } = Erm;
+  const { el, words, Feed, Scene } = Erm;
   const TEXT_EVERY_MS = 200, LONGEST_FRAME_MS = 250, KEEP_EVERY_MS = 500;
   const LAYERS = { cover: true, heat: false, regions: false, grid: false, stations: true, hospitals: true, moves: true };
 
@@ -14,8 +14,8 @@
     placing = null;
     chosenLayers = {};
     asked = [];
-    files = new Map();
-    data = { titles: [], job: {} };
+    job = {};
+    data = { titles: [] };
 
     mount(view, { maps }) {
       this.view = view;
@@ -51,26 +51,20 @@
       return this.playing && this.time < this.until;
     }
 
-    async update(data) {
+    update(data) {
       const before = this.data;
       this.data = data;
       if (data.run !== before.run) this.beginRun(before);
+      if (data.bulletin !== before.bulletin) {
+        this.job = { running: true, stage: "Starting" };
+        this.feed?.stop();
+        this.feed = new Feed(data.bulletin, (job, shown, compared) => {
+          this.job = job;
+          if (shown?.length) this.setReels(shown, compared);
+          this.showNote();
+        });
+      }
       this.showNote();
-      const [shown, compared] = await Promise.all([data.shown, data.compared].map((runs) => Promise.all(runs.map((run) => this.load(run)))));
-      // On a slow line a newer update may have come meanwhile; this one still counts if it is further on.
-      if (this.data !== data && (this.data.run !== data.run || !(shown[0]?.until > this.until))) return;
-      const inUse = new Set([...this.data.shown, ...this.data.compared].flatMap(Object.values));
-      for (const address of this.files.keys()) if (!inUse.has(address)) this.files.delete(address);
-      if (shown.length) this.setReels(shown, compared);
-    }
-
-    async load({ reel, scenery, cover }) {
-      const file = (address, read) => {
-        if (address && !this.files.has(address)) this.files.set(address, fetch(address).then(read));
-        return this.files.get(address);
-      };
-      const json = (reply) => reply.json(), bytes = async (reply) => new Uint8Array(await reply.arrayBuffer());
-      return new Reel(...(await Promise.all([file(reel, json), file(scenery, json), file(cover, bytes)])));
     }
 
     // A what-if keeps the clock where it is, unless it has a cue. Another day, or another policy on one map, starts afresh.
@@ -94,7 +88,7 @@
     }
 
     showNote() {
-      const { running, cancelled, error, stage } = this.data.job, scenery = this.reels[0]?.scenery;
+      const { running, error, stage } = this.job, { cancelled } = this.data, scenery = this.reels[0]?.scenery;
       const button = (label, onclick) => Object.assign(el("button", "link", label), { onclick });
       const send = (type) => () => this.view.send({ type });
       const reached = scenery ? `, as far as ${words.clock(scenery, this.until)}` : "";

@@ -1,0 +1,47 @@
+"""Files that a map's script fetches: its own assets, and data too big to send at every rerun."""
+
+import atexit
+import hashlib
+import os
+import shutil
+import tempfile
+import threading
+from functools import cache
+from pathlib import Path
+
+from streamlit.components.v1 import declare_component
+
+from ermcore.files import write_atomically
+
+MOST_FILES = 200
+
+_lock = threading.Lock()
+
+
+def put(content: bytes, *, name: str | None = None) -> Path:
+    """Keep a file until it is among the oldest. Any thread may call this.
+
+    Whoever knows the name can fetch it, so by default that is a hash of the content.
+    """
+    with _lock:
+        path = _folder() / (name or hashlib.sha256(content).hexdigest()[:32])
+        if path.exists() and not name:
+            path.touch()
+        else:
+            write_atomically(path, content)
+            for old in sorted(path.parent.iterdir(), key=os.path.getmtime)[:-MOST_FILES]:
+                old.unlink()
+    return path
+
+
+def address(file: Path) -> str:
+    """As seen from a map's frame. Streamlit serves the folder of a component declared during a run."""
+    name = "files" + hashlib.sha256(bytes(file.parent)).hexdigest()[:8]
+    return f"../{declare_component(name, path=file.parent).name}/{file.name}"
+
+
+@cache
+def _folder() -> Path:
+    folder = tempfile.mkdtemp(prefix="erm-maps-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)

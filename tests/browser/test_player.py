@@ -1,0 +1,182 @@
+"""The Simulate and What if pages, driven as a planner would."""
+
+import re
+import tomllib
+
+import pytest
+from playwright.sync_api import expect
+
+import ermcore
+from ermcore.clock import minutes_and_seconds
+
+PIXELS_DRAWN = """selector => [...document.querySelectorAll(selector)].map((canvas) =>
+  canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.filter((_, at) => at % 4 == 3)
+    .reduce((count, alpha) => count + (alpha > 0), 0))"""
+MARK = """([type, id]) => {
+  const mark = Erm.player.scenes.at(-1).marks.find((mark) => mark.type === type && mark.id === id);
+  return mark && { x: mark.x, y: mark.y };
+}"""
+
+
+def mark(frame, kind, number):
+    """Where something is drawn on the last map. Numbers count from 1."""
+    return frame.wait_for_function(MARK, arg=[kind, number - 1]).json_value()
+
+
+def click_mark(frame, kind, number):
+    frame.locator(".erm-map").last.click(position=mark(frame, kind, number))
+
+
+def planned_to_the_end(frame):
+    frame.wait_for_function("Erm.player.until === 86400 && !Erm.player.job.running")
+
+
+def pause_at(frame, hour):
+    if frame.evaluate("Erm.player.playing"):
+        frame.get_by_role("button", name="Pause").click()
+    frame.get_by_role("slider").fill(str(hour * 3600))
+    expect(frame.locator(".clock")).to_have_text(f"{hour:02d}:00")
+
+
+def row(frame, label):
+    return frame.get_by_role("row").filter(has_text=label).first.get_by_role("cell")
+
+
+def test_under_each_policy_a_unit_moves_and_says_why(page, painted_map):
+    page.goto("/")
+    frame = painted_map(page)
+    for policy in ("Hierarchical", "MMCTS", "Queue"):
+        page.get_by_role("combobox", name="Policy").click()
+        page.get_by_role("option", name=policy).click()
+        expect(frame.get_by_role("row").first).to_contain_text(policy)
+        frame.wait_for_function("Erm.player.reels[0].moves.some((move) => move.time > 0)")
+        pause_at(frame, 0)
+        frame.get_by_role("button", name="Next move").click()
+        expect(frame.locator(".details .why")).to_contain_text(re.compile("Why it was sent to .+Expected to"))
+        unit = int(frame.locator(".details h3").inner_text().removeprefix("Unit "))
+        expect(frame.locator(".feed")).to_contain_text(f"Unit {unit}")
+        before = mark(frame, "unit", unit)
+        frame.get_by_role("button", name="Play").click()
+        frame.wait_for_function(
+            f"([unit, from]) => L.point(from).distanceTo(({MARK})(['unit', unit - 1])) > 5",
+            arg=[unit, before],
+        )
+    assert min(frame.evaluate(PIXELS_DRAWN, "canvas.scene, .leaflet-base-pane canvas")) > 5000
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight <= main.clientHeight")
+
+
+def test_the_figures_are_the_librarys_and_the_view_comes_back(page, new_page, painted_map):
+    page.goto("/?policy=queue&seed=4")
+    frame = painted_map(page)
+    planned_to_the_end(frame)
+    expect(frame.locator(".source")).to_contain_text("sampled from the forecast. Travel is by road.")
+    pause_at(frame, 9)
+    frame.get_by_role("slider").press("End")
+    city = ermcore.load_city()
+    runs = [
+        ermcore.simulate(city, policy, seed=4).summary() for policy in ("static:placement=tuned", "queue")
+    ]
+    for label, figure in {"Mean response": "mean_s", "9 in 10": "p90_s"}.items():
+        expect(row(frame, label)).to_contain_text([minutes_and_seconds(run[figure]) for run in runs])
+    expect(row(frame, "Miles")).to_contain_text([f"{run['miles']:,.0f}" for run in runs])
+
+    page.keyboard.press("PageDown")
+    expect(frame.locator(".clock")).to_have_text("23:00")
+    page.keyboard.press("ArrowRight")
+    assert frame.evaluate("Erm.player.time") > 23 * 3600
+    page.keyboard.press("ArrowLeft")
+    assert frame.evaluate("Erm.player.time") <= 23 * 3600
+    pause_at(frame, 14)
+    frame.get_by_label("Live cover").uncheck()
+    frame.wait_for_function(f"({PIXELS_DRAWN})('canvas.scene')[0] === 0")
+    frame.get_by_label("Forecast").check()
+    frame.wait_for_function(f"({PIXELS_DRAWN})('canvas.scene')[0] > 1000")
+
+    page.wait_for_url(re.compile("t=50400.*heat"))
+    other = new_page(color_scheme="dark")
+    other.goto(page.url)
+    copy = painted_map(other)
+    expect(copy.locator(".clock")).to_have_text("14:00")
+    expect(copy.get_by_label("Forecast")).to_be_checked()
+    expect(copy.locator("html")).to_have_class("dark")
+    expect(row(copy, "Miles")).to_have_text(row(frame, "Miles").all_inner_texts())
+
+
+def test_two_units_fail_at_five_and_the_cost_shows_with_and_without_rebalancing(page, painted_map):
+    page.goto("/?policy=queue&what_if_repeats=7")
+    frame = painted_map(page)
+    planned_to_the_end(frame)
+    pause_at(frame, 17)
+    free = frame.evaluate("Erm.player.reels[0].unitsAt(61200).filter((unit) => unit.leg.kind === 'wait')")
+    first, second = (unit["id"] + 1 for unit in free[:2])
+    click_mark(frame, "unit", first)
+    frame.get_by_role("button", name="Fail this unit now").click()
+
+    expect(page.get_by_role("button", name=f"Unit {first} out from 17:00 for 8 h")).to_be_visible()
+    expect(page.locator("iframe").content_frame.locator(".erm-map")).to_have_count(2)
+    frame = painted_map(page)
+    frame.wait_for_function("Erm.player.shownTime > 61200")
+    pause_at(frame, 17)
+    click_mark(frame, "unit", second)
+    frame.get_by_role("button", name="Fail it too at 17:00").click()
+    frame.wait_for_function("Erm.player.reels[1]?.scenery.failures.length === 2")
+    planned_to_the_end(frame)
+    pause_at(frame, 17)
+    expect(row(frame, "Units free").last).to_have_text("−2")
+
+    city = ermcore.load_city()
+    failures = [ermcore.Failure(unit=unit, at="2019-10-01T17:00") for unit in (first, second)]
+    scenarios = [ermcore.load_scenario(city), ermcore.load_scenario(city).changed(failure=failures)]
+    for label, policy in {re.compile("^Rebalancing"): "queue", "No rebalancing": "static"}.items():
+        means = [ermcore.simulate(city, policy, scenario=each).summary()["mean_s"] for each in scenarios]
+        expect(row(frame, label)).to_contain_text(list(map(minutes_and_seconds, means)))
+
+    page.get_by_text("Over many days").click()
+    expect(page.get_by_text(re.compile("Without rebalancing, .*over 1?[47] days"))).to_be_visible()
+    expect(page.get_by_text(re.compile("With queue rebalancing, "))).to_be_visible()
+
+
+def test_a_scenario_file_goes_up_is_changed_on_the_map_and_comes_down(page, painted_map):
+    name = "<b>x</b> {{7}} ${1} _a1 '\""
+    text = f"[[station]]\nname = '''{name}'''\nlat = 36.33\nlon = -86.87\n"
+    page.goto("/what_if?policy=static")
+    frame = painted_map(page)
+    page.get_by_role("button", name="Save or open").click()
+    for content, shown in ((b"units = ", "is not valid TOML"), (text.encode(), f"{name} added")):
+        file = {"name": "north.toml", "mimeType": "text/plain", "buffer": content}
+        page.locator("input[type=file]").set_input_files(file)
+        expect(page.get_by_text(shown).first).to_be_visible()
+    page.keyboard.press("Escape")
+    click_mark(frame, "station", 41)
+    expect(frame.locator(".details h3")).to_have_text(name)
+    expect(frame.locator(".source")).to_contain_text("those of its cell")
+    frame.get_by_role("button", name="Move it").click()
+    site = mark(frame, "station", 41)
+    frame.locator(".erm-map").last.click(position={"x": site["x"], "y": site["y"] + 40})
+    frame.wait_for_function("Erm.player.reels[1]?.scenery.stations[40].lat < 36.32")
+
+    page.get_by_role("button", name="Save or open").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download TOML").click()
+    (station,) = tomllib.loads(download.value.path().read_text())["station"]
+    assert station["name"] == name
+    assert station["lat"] < 36.32 and station["lon"] == pytest.approx(-86.87, abs=0.005)
+
+
+def test_planning_can_be_cancelled_and_taken_up_again(page, painted_map):
+    page.goto("/?seed=77&days=7")
+    frame = painted_map(page)
+    frame.wait_for_function("Erm.player.until > 0")
+    frame.get_by_role("button", name="Cancel").click()
+    expect(frame.get_by_role("status")).to_contain_text("Planning stopped")
+    reached = frame.evaluate("Erm.player.until")
+    frame.get_by_role("button", name="Go on").click()
+    frame.wait_for_function(f"Erm.player.until > {reached} && Erm.player.job.running")
+    frame.get_by_role("button", name="Cancel").click()
+    expect(frame.get_by_role("status")).to_contain_text("Planning stopped")
+
+
+def test_weak_points_are_ranked_on_the_map(page, painted_map):
+    page.goto("/what_if?policy=static&what_if_view=weak&weak_days=7")
+    expect(page.get_by_text(re.compile(r"Losing Unit \d+, at .* costs most"))).to_be_visible()
+    expect(painted_map(page).locator(".erm-pin")).to_have_count(34)
