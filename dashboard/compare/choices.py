@@ -61,7 +61,7 @@ def choose(city: City) -> tuple[Question, float]:
     policies, scenarios = _policies(), _scenarios(city)
     demand, day_slot = city.demand(scenarios[0].demand), st.container(width=125)
     usual_start = first_day(city, scenarios, None, None)
-    usual_days = min(days_of_events(city, scenarios, usual_start), MOST_DAYS) or USUAL_DAYS
+    usual_days = min(max(days_of_events(city, scenarios, usual_start), 0), MOST_DAYS) or USUAL_DAYS
     days = address.kept(
         st.number_input, "Days", "compare_days", usual_days, min_value=1, max_value=MOST_DAYS, width=120
     )

@@ -6,11 +6,13 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import psutil
 import pytest
 
 import ermcore
 from ermcore import InputError
+from ermcore.planners.static import Static
 from ermcore.study.comparison import store, tasks
 
 POLICIES = ["static", "static:placement=even"]
@@ -87,6 +89,17 @@ def test_a_run_with_a_time_limit_is_labelled_and_never_stored(city, runs_folder)
     result = ermcore.compare(city, [policy], scenario="paper", replications=1, days=1)
     assert any("time limit" in note for note in result.notes)
     assert not runs_folder.exists()
+
+
+def test_a_policy_from_outside_the_package_is_never_taken_from_the_store(city):
+    class Mine(Static):
+        def start(self, stage):
+            return np.arange(stage.scenario.units)
+
+    usual = ermcore.compare(city, ["static"], scenario="paper", days=2)
+    mine = ermcore.compare(city, ["static", Mine()], scenario="paper", days=2)
+    assert mine.rows[0]["mean_s"] == usual.rows[0]["mean_s"] != mine.rows[1]["mean_s"]
+    assert ermcore.compare(city, [Mine()], scenario="paper", days=2).recalled == 0
 
 
 def test_the_store_keeps_to_its_size(city, runs_folder):

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
-from distributed import Client, Worker, WorkerPlugin
+from distributed import Client, KilledWorker, Worker, WorkerPlugin
 
 from ermcore.city.city import City
-from ermcore.errors import InputError
+from ermcore.errors import ErmError, InputError
 from ermcore.study.comparison import workers
 
 CONNECT_S = 10
@@ -51,6 +51,8 @@ def cluster_workers(job: str, city: City, address: str) -> Iterator[Executor]:
         executor = client.get_executor(pure=False)
         try:
             yield executor
+        except KilledWorker as error:
+            raise ErmError("One run killed several workers in turn. Give each worker more memory.") from error
         finally:
             executor.shutdown(wait=False)
             with contextlib.suppress(OSError):

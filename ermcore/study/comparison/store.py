@@ -17,6 +17,8 @@ LARGEST_BYTES = 1_000_000_000
 
 def recall(task: Task) -> Tally | None:
     """A damaged file counts as none."""
+    if not _can_be_kept(task):
+        return None
     with (
         contextlib.suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile),
         np.load(io.BytesIO(_path(task).read_bytes()), allow_pickle=False) as saved,
@@ -27,7 +29,7 @@ def recall(task: Task) -> Tally | None:
 
 def keep(task: Task, tally: Tally) -> None:
     """A full or read-only disk costs only the chance to resume."""
-    if task.policy.repeatable:
+    if _can_be_kept(task):
         buffer = io.BytesIO()
         np.savez(buffer, allow_pickle=False, **tally._asdict())
         with contextlib.suppress(StorageError):
@@ -42,6 +44,11 @@ def prune(largest_bytes: int = LARGEST_BYTES) -> None:
             largest_bytes -= status.st_size
             if largest_bytes < 0:
                 path.unlink(missing_ok=True)
+
+
+def _can_be_kept(task: Task) -> bool:
+    """The source of a policy from outside this package is no part of the key."""
+    return task.policy.repeatable and type(task.policy).__module__.startswith("ermcore.")
 
 
 def _path(task: Task) -> Path:

@@ -39,7 +39,7 @@ class Task:
     @cached_property
     def key(self) -> str:
         scenario = self.scenario.model_dump_json(exclude={"name", "start", "days"})
-        block, policy = self.block, f"{self.policy.name} {self.policy.model_dump_json()}"
+        block, policy = self.block, (type(self.policy), self.policy.model_dump_json())
         words = (self.city_digest, policy, scenario, block.start, block.days, block.seed)
         digest = hashlib.sha256(repr((*words, float(self.warm_up_hours), self.rows is None)).encode())
         if self.rows is not None:
