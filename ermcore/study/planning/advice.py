@@ -17,6 +17,7 @@ from ermcore.inputs import ReadOptions
 from ermcore.inputs.unit_states import read_unit_states
 from ermcore.planners.base import PolicySettings
 from ermcore.planners.registry import parse_policy
+from ermcore.progress import report
 from ermcore.sim import timetable
 from ermcore.sim.outlook import Outlook
 from ermcore.sim.scenario import Scenario
@@ -85,6 +86,7 @@ def advise(
     present: Present, policy: str | PolicySettings = DEFAULT_POLICY, within_s: float = WITHIN_S
 ) -> Advice:
     settings, stage, view = parse_policy(policy), present.stage, present.view
+    report("Weighing the moves (slow the first time)", 0)
     outlook = _outlook(present, settings)
     decided = settings.planner(stage, outlook).decide(view).moves if len(view.free) else ()
     rates, names = outlook.rates(view, clock.HOUR), present.units["unit"].tolist()

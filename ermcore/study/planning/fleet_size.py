@@ -73,6 +73,7 @@ def fleet_curve(
     needed = verdict = None
     if target_s is not None:
         key, target = f"{measure}_s", f"A {MEASURES[measure]} of {minutes_and_seconds(target_s)}"
+        target_s += 0.5  # A figure that reads as the target meets it.
         most = min(LARGEST_MULTIPLE * max(stage.scenario.units, len(stage.capacity)), limits.UNITS)
         floor_s = _never_busy(trial, ladder.fleet(stage.scenario.units, quiet))[key]
         high = min((units for units in points if points[units][key] <= target_s), default=max(points))

@@ -42,7 +42,7 @@ def stations_table(plans: StationPlans, within_s: float) -> pd.DataFrame:
             "Mean response": figures["mean_s"].map(minutes_and_seconds),
             "90th percentile": figures["p90_s"].map(minutes_and_seconds),
             "Gain (95% interval)": ["", *map(gain_text, figures.iloc[1:].to_dict("records"))],
-            f"Reached in {within}": figures["reached"].map("{:.1%}".format),
+            f"Wait and drive within {within}": figures["reached"].map("{:.1%}".format),
             "If all are free: mean drive": figures["drive_s"].map(minutes_and_seconds),
             f"If all are free: within {within}": figures["cover"].map("{:.1%}".format),
         }

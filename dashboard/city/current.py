@@ -1,0 +1,92 @@
+"""The city in use: its map, where its data came from, and what it can still be given."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard.city import shelf, uploads
+from dashboard.city.drawing import calls_and_sites
+from dashboard.city.files import ROADS_HELP, show_facts
+from dashboard.shell import maps, session
+from dashboard.shell.text import plain
+from ermcore.city.city import City
+from ermcore.city.folder import bundled_folder
+from ermcore.study.fetch import add_streets, fetch_nashville
+from ermcore.study.inspection import city_facts
+
+JOB = "city_complete"
+
+
+def show() -> None:
+    with st.container():
+        city = session.current_city()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        shelf.choose()
+        shelf.export_button(city)
+        if city.streets is None:
+            _offer_streets(city)
+        if session.city_folder() == bundled_folder():
+            _offer_nashville()
+    left, right = st.columns(2)
+    with right:
+        shelf.follow(JOB)
+        if news := st.session_state.pop("city/news", None):
+            st.success(plain(news))
+            st.page_link("views/simulate.py", label="Simulate it →")
+        _describe(city)
+    with left:
+        demand = city.demand()
+        title = f"Training calls a cell: {demand.name}"
+        maps.show_map(city, "city", calls_and_sites(demand.counts, title, city.stations, city.hospitals))
+
+
+def _describe(city: City) -> None:
+    show_facts(city_facts(city))
+    lists = {"Sources": city.credits or ["None were named."], "What the build dropped or assumed": city.notes}
+    for title, lines in lists.items():
+        st.markdown(f"**{title}**\n" + "".join(f"\n- {plain(line)}" for line in lines))
+
+
+def _offer_streets(city: City) -> None:
+    folder = session.city_folder()
+    if folder.parent != session.saved_folder("cities"):
+        folder = _unused(f"{city.name} with streets")
+
+    def start(token: str | None = None, place: str | None = None) -> None:
+        roads, new_times = uploads.find(token), st.session_state.get("city/new_times", False)
+        shelf.make(
+            JOB,
+            folder,
+            lambda progress: add_streets(
+                city, roads=roads, place=place, new_times=new_times, progress=progress
+            ),
+        )
+
+    with st.popover("Add streets", disabled=shelf.is_making(JOB)), st.container(width=400):
+        st.caption(plain(f"Maps then draw them, and routes follow them. The city is saved as {folder.name}."))
+        if city.roads:
+            about = "Off: the city keeps its travel times, and so its results."
+            st.toggle("Find new travel times along them", key="city/new_times", help=about)
+        uploads.uploader("From a file", "upload_streets", start, about=ROADS_HELP)
+        place = st.text_input("Or from OpenStreetMap, for a place", placeholder="Davidson County, Tennessee")
+        st.button("Download", on_click=start, kwargs={"place": place})
+
+
+def _offer_nashville() -> None:
+    st.button(
+        "Fetch today's streets and crashes",
+        on_click=shelf.make,
+        args=(JOB, _unused("nashville"), fetch_nashville),
+        disabled=shelf.is_making(JOB),
+        help="Downloads OpenStreetMap's streets and Metro Nashville's crash records, and saves a full "
+        "Nashville. It needs internet, and takes some minutes.",
+    )
+
+
+def _unused(name: str) -> Path:
+    first = folder = shelf.folder_for(name)
+    number = 1
+    while folder.exists():
+        number += 1
+        folder = first.with_name(f"{first.name}-{number}")
+    return folder

@@ -1,0 +1,68 @@
+"""The settings that the Plan page's views share. Each belongs in a horizontal container."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import streamlit as st
+
+from dashboard.player import saved
+from dashboard.player.choices import PRESET_TITLES, SAVED
+from dashboard.shell import address
+from dashboard.shell.text import plain
+from ermcore import limits
+from ermcore.city.city import City
+from ermcore.sim.presets import preset, scenario_names
+from ermcore.sim.scenario import Scenario
+from ermcore.study.planning.trials import WITHIN_S
+
+
+def scenario(city: City) -> Scenario:
+    names = [*scenario_names(city), *(SAVED + name for name in saved.names())]
+    name = address.kept(
+        st.selectbox,
+        "Scenario",
+        "plan_scenario",
+        names[0],
+        options=names,
+        format_func=lambda name: PRESET_TITLES.get(name, name.removeprefix(SAVED)),
+        help="To plan under other assumptions or stations, save a scenario on the What if page.",
+        width=170,
+    )
+    return saved.load(city, name.removeprefix(SAVED)) if name.startswith(SAVED) else preset(city, name)
+
+
+def units(chosen: Scenario, most: int = limits.UNITS) -> int:
+    return address.kept(
+        st.number_input, "Units", "plan_units", chosen.units, min_value=1, max_value=most, width=140
+    )
+
+
+def within_s() -> float:
+    about = "A call counts as covered if a free unit can drive to it in this time."
+    bounds = {"min_value": 0.5, "max_value": 120.0, "step": 0.5, "format": "%g"}
+    return 60 * address.kept(
+        st.number_input, "Cover within (min)", "plan_within", WITHIN_S / 60, help=about, width=150, **bounds
+    )
+
+
+def calls(city: City, chosen: Scenario) -> dict[str, Any]:
+    """What `set_trial` needs."""
+    sources = ["Real", "Sampled"] if city.demand(chosen.demand).rows is not None else ["Sampled"]
+    with st.popover("Calls"):
+        st.caption("Plans are chosen on the training period, and confirmed on the days after it.")
+        source = address.kept(st.selectbox, "Confirm on", "plan_calls", sources[0], options=sources)
+        days = address.kept(
+            lambda *labels, **options: st.number_input(*labels, value=None, **options),
+            "Days",
+            "plan_days",
+            None,
+            kind=int,
+            min_value=1,
+            max_value=365,
+            placeholder="Up to 28",
+        )
+    return {"replay": source == "Real", "days": days}
+
+
+def footnotes(lines: Iterable[object]) -> None:
+    st.caption("  \n".join(map(plain, lines)))

@@ -1,0 +1,142 @@
+"""Advice now: the units' places and statuses in, and a policy's moves out."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime, time, timedelta
+from typing import Any
+
+import streamlit as st
+
+from dashboard.plan import controls, drawing, roster
+from dashboard.player.choices import choose_take
+from dashboard.shell import address, forms, jobs
+from dashboard.shell.text import plain
+from ermcore.city.city import City
+from ermcore.planners.base import PolicySettings
+from ermcore.sim.stage import set_stage
+from ermcore.spreadsheets import csv_text
+from ermcore.study.planning import wording
+from ermcore.study.planning.advice import CAUTION, DEFAULT_POLICY, Advice, advise, recommend, verdict
+from ermcore.study.planning.present import present_of
+from ermcore.study.playback import Take
+
+SOURCES = ("A table", "The playhead")
+MOVES_PX = 305
+STEP_S = 900
+NOON_MIN = 720
+
+Question = tuple[Any, Callable[[jobs.Job[Advice]], Advice]]
+"""All that a piece of advice depends on, and the work that gives it."""
+
+
+def show(city: City) -> None:
+    bar = st.container(horizontal=True, vertical_alignment="bottom")
+    left, right = st.columns(2)
+    answer, units = right.container(height=MOVES_PX, gap="xsmall", key="advice"), right.container()
+    with bar:
+        about = "The playhead is where the Simulate page was left."
+        source = address.kept(
+            st.selectbox, "Units from", "plan_source", SOURCES[0], options=SOURCES, help=about, width=150
+        )
+        policy, within_s = (
+            forms.policy_picker("plan_policy", DEFAULT_POLICY, "Advice by"),
+            controls.within_s(),
+        )
+        inputs, work = (_from_table if source == SOURCES[0] else _from_playhead)(
+            city, policy, within_s, units
+        )
+    job = jobs.ensure("plan_advice", (city, policy, within_s, inputs), work)
+    with answer:
+        if jobs.watch(job):
+            _tell(job.result)
+    with units:
+        if job.done and source == SOURCES[1]:
+            st.dataframe(job.result.present.units, hide_index=True, height=roster.HEIGHT_PX, placeholder="")
+        _buttons(city, job.result, edited=source == SOURCES[0])
+    with left:
+        drawing.show(city, drawing.advice(job.result) if job.done else None)
+
+
+def _from_table(city: City, policy: PolicySettings, within_s: float, place: Any) -> Question:
+    scenario = controls.scenario(city)
+    at = address.kept(
+        lambda *labels, **options: st.datetime_input(*labels, value=None, **options),
+        "Local time (empty: now)",
+        "plan_time",
+        None,
+        kind=datetime,
+        min_value=forms.EARLIEST,
+        max_value=forms.LATEST,
+        width=210,
+    )
+    at = at or datetime.now(UTC).replace(second=0, microsecond=0)
+    stage = set_stage(city, scenario)
+    roster.offer_upload(stage)
+    with place:
+        table = roster.edit(stage)
+    # "Now" moves on, but a search that takes over a minute must not start again for that.
+    running = jobs.find("plan_advice")
+    if at.tzinfo and running and running.inputs[-1][:2] == (table, scenario) and running.inputs[-1][2].tzinfo:
+        at = running.inputs[-1][2] if at - running.inputs[-1][2] < timedelta(minutes=10) else at
+    return (table, scenario, at), lambda _: recommend(
+        city, table, policy, scenario=scenario, at=at, within_s=within_s
+    )
+
+
+def _from_playhead(city: City, policy: PolicySettings, within_s: float, _place: Any) -> Question:
+    with st.popover("Which run"), st.container(horizontal=True, vertical_alignment="bottom", width=420):
+        take = choose_take(city)
+    start, step = datetime.combine(take.start, time()), timedelta(minutes=1)
+    last = take.days * 24 * 60 - 1
+    shown = start + min(max(address.recall("plan_minute", NOON_MIN), 0), last) * step
+    span = {"min_value": start, "max_value": start + last * step, "step": step, "format": "ddd HH:mm"}
+    label = plain(
+        f"Time in the run of {take.policy.title}, on {'real' if take.real_calls else 'sampled'} calls"
+    )
+    minute = (address.controlled(st.slider, label, shown, key="plan/minute", **span) - start) // step
+    address.remember("plan_minute", minute, NOON_MIN)
+    return (take, minute), lambda job: _advise_at(job, take, 60 * minute, policy, within_s)
+
+
+def _advise_at(
+    job: jobs.Job[Advice], take: Take, seconds: int, policy: PolicySettings, within_s: float
+) -> Advice:
+    simulation = take.begin()
+    for moment in range(0, seconds, STEP_S):
+        job.progress("Simulating up to the playhead", moment / seconds)
+        simulation.run_until(moment)
+    return advise(present_of(simulation.run_until(seconds)), policy, within_s)
+
+
+def _tell(advice: Advice) -> None:
+    st.markdown(f"**{advice.present.time:%A %H:%M}.** {plain(verdict(advice))}")
+    for order, figures, reason in wording.move_lines(advice):
+        st.markdown(f"**{plain(order)}**  \n:small[{plain(figures)}]  \n:small[:gray[{plain(reason)}]]")
+    travel = "by road" if advice.present.stage.scenario.travel == "roads" else "by straight line"
+    controls.footnotes([f"Calls are the forecast's, and travel is {travel}.", *advice.notes])
+
+
+def _buttons(city: City, advice: Advice | None, *, edited: bool) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if edited:
+            st.button(
+                "Reset", on_click=roster.replace, args=(city, None), help="All free, at their stations."
+            )
+        if advice:
+            units = advice.present.units
+            if not edited:
+                st.button("Edit these", on_click=_edit, args=(city, advice))
+            st.download_button(
+                "Download",
+                csv_text(units),
+                "units.csv",
+                "text/csv",
+                on_click="ignore",
+                help="The units, as a file for `erm recommend --state`.",
+            )
+        st.caption(CAUTION)
+
+
+def _edit(city: City, advice: Advice) -> None:
+    roster.replace(city, advice.present.units)
+    address.remember("plan_time", advice.present.time.replace(tzinfo=None))
+    address.remember("plan_scenario", address.recall("scenario", None))

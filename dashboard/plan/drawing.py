@@ -1,0 +1,165 @@
+"""The Plan page's maps, and its chart."""
+
+from pathlib import Path
+
+import altair as alt
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dashboard.city.drawing import Layer, shaded
+from dashboard.shell import address, maps
+from ermcore.city.city import City
+from ermcore.city.trips import trip_line
+from ermcore.clock import minutes_and_seconds
+from ermcore.sim.stage import Stage
+from ermcore.study.planning.advice import Advice
+from ermcore.study.planning.fleet_size import FleetCurve
+from ermcore.study.planning.next_site import NextSites
+from ermcore.study.planning.stations import nearest_drives
+
+ASSETS = (maps.LAYERS, Path(__file__).parent / "static" / "playhead.js")
+STAFFED = {"colour": "ink", "shape": "square"}
+EMPTY = {"colour": "grey", "shape": "dot"}
+SITE = {"colour": "red", "shape": "circle"}
+FREE, BUSY = {"colour": "green", "shape": "circle"}, {"colour": "red", "shape": "ring"}
+OUT, GOAL = {"colour": "grey", "shape": "square"}, {"colour": "purple", "shape": "square"}
+REACH = ("#9cc4e4", "#f6e3b4", "#eeb765")
+CHANGE = {"Gains cover": "#2671b2", "Covered": "#c3daee", "Loses cover": "#e08214"}
+
+
+def show(city: City, layers: Layer | None) -> None:
+    maps.show_map(city, "plan", layers, assets=ASSETS, on_event=_hear)
+
+
+def fleet(stage: Stage, stations: np.ndarray, within_s: float) -> Layer:
+    drives = nearest_drives(stage, stations)
+    colours, items = shaded(drives, [0, within_s, 2 * within_s], minutes_and_seconds, REACH)
+    markers, key = _stations(stage, stations)
+    return {
+        "cells": {"colours": colours, "tips": [f"{minutes_and_seconds(drive)} drive" for drive in drives]},
+        "markers": markers,
+        "legend": {"title": "Nearest unit's drive", "items": items + key},
+    }
+
+
+def next_sites(found: NextSites) -> Layer:
+    most = max(float(found.gains_s.max()), 0.1)
+    edges = sorted({float(f"{most * share:.2g}") for share in (0.1, 0.25, 0.4, 0.6, 0.8)})
+    colours, items = shaded(found.gains_s, edges, "{:g} s".format)
+    markers = [marker | {"shape": "dot", "label": None} for marker in _stations(found.stage, found.fleet)[0]]
+    markers += [
+        SITE
+        | {"lat": site.lat, "lon": site.lon, "label": str(site.site), "tip": f"Gains {site.gain_s:.1f} s"}
+        for site in found.sites.itertuples()
+    ]
+    items += [SITE | {"label": "Best sites"}, EMPTY | {"colour": "ink", "label": "Staffed station"}]
+    return {
+        "cells": {"colours": colours, "tips": [f"{gain:.1f} s gained" for gain in found.gains_s]},
+        "markers": markers,
+        "legend": {
+            "title": "Seconds gained",
+            "items": [*items, EMPTY | {"label": "Empty station"}],
+        },
+    }
+
+
+def compliance(stage: Stage, table: pd.DataFrame) -> Layer:
+    rows = table.groupby("add_station")["free_units"].agg(lambda numbers: ",".join(map(str, numbers)))
+    markers = [
+        (STAFFED if site.name in rows else EMPTY)
+        | {"lat": site.lat, "lon": site.lon, "tip": site.name, "label": rows.get(site.name)}
+        for site in stage.city.stations.itertuples()
+    ]
+    items = [STAFFED | {"label": "Its row in the table"}, EMPTY | {"label": "Not in the table"}]
+    return {"markers": markers, "legend": {"title": "Stations", "items": items}}
+
+
+def advice(found: Advice) -> Layer:
+    stage, units = found.present.stage, found.present.units
+    before, after = (
+        nearest_drives(stage, stations) <= found.within_s for stations in (found.before, found.after)
+    )
+    colours = np.select([after & ~before, after, before], list(CHANGE.values()), "")
+    markers, lines = _stations(stage, np.empty(0, int))[0], []
+    for move in found.moves.itertuples():
+        unit = units["unit"].tolist().index(move.unit)
+        goal = stage.city.cells + stage.station_names.index(move.to_station)
+        way = trip_line(stage.city, stage.scenario.travel, int(found.present.view.units["ahead"][unit]), goal)
+        tip, points = (
+            f"Unit {move.unit} to {move.to_station}",
+            np.vstack([units.loc[unit, ["lat", "lon"]].to_numpy(float), way]),
+        )
+        lines.append({"points": points, "colour": "purple", "width": 4, "tip": tip})
+        markers.append(GOAL | {"lat": way[-1, 0], "lon": way[-1, 1], "label": "⚑", "tip": tip})
+    for row in units.itertuples():
+        style = {"free": FREE, "out": OUT}.get(row.status, BUSY)
+        tip = f"Unit {row.unit}: {row.status}\n{row.station}"
+        markers.append(style | {"lat": row.lat, "lon": row.lon, "label": row.unit[-4:], "tip": tip})
+    items = [{"colour": colour, "label": label} for label, colour in CHANGE.items()]
+    styles = {"Free unit": FREE, "Busy": BUSY, "Out of service": OUT, "Move to here": GOAL, "Station": EMPTY}
+    items += [style | {"label": label} for label, style in styles.items()]
+    return {
+        "cells": {"colours": [colour or None for colour in colours.tolist()]},
+        "lines": lines,
+        "markers": markers,
+        "legend": {"title": f"Within a {minutes_and_seconds(found.within_s)} drive", "items": items},
+    }
+
+
+def fleet_chart(curve: FleetCurve, target_s: float | None) -> None:
+    names = {"mean_s": "Mean", "p90_s": "90th percentile"}
+    table = curve.points.rename(columns=names).melt("units", list(names.values()), "Figure", "seconds")
+    table["Response"] = table["seconds"].map(minutes_and_seconds)
+    step = 60 * int(table["seconds"].max() // 1200 + 1)
+    ticks = list(range(0, int(max(table["seconds"].max(), target_s or 0)) + step, step))
+    clock_face = "floor(datum.value / 60) + ':' + format(datum.value % 60, '02d')"
+    response = alt.Y(
+        "seconds:Q",
+        title="Response (min:s)",
+        scale=alt.Scale(zero=False),
+        axis=alt.Axis(labelExpr=clock_face, values=ticks),
+    )
+    lines = alt.Chart(table).encode(
+        alt.X("units:Q", title="Units", scale=alt.Scale(zero=False), axis=alt.Axis(tickMinStep=1)),
+        response,
+        alt.Color(
+            "Figure:N",
+            title=None,
+            sort=None,
+            scale=alt.Scale(range=["#0072b2", "#e69f00"]),
+            legend=alt.Legend(orient="top"),
+        ),
+    )
+    layers = [
+        lines.mark_line(),
+        lines.mark_point(filled=True, size=70, opacity=1).encode(
+            alt.Shape("Figure:N", title=None, sort=None), tooltip=["units", "Figure", "Response"]
+        ),
+    ]
+    if target_s:
+        target = alt.Chart(pd.DataFrame({"seconds": [target_s]})).encode(response)
+        layers += [
+            target.mark_rule(strokeDash=[6, 5], color="grey"),
+            target.mark_text(text="Target", x=24, dy=-8, color="grey"),
+        ]
+    st.altair_chart(alt.layer(*layers), height=520)
+
+
+def _stations(stage: Stage, stations: np.ndarray) -> tuple[list[Layer], list[Layer]]:
+    counts = np.bincount(stations, minlength=len(stage.capacity))
+    markers = [
+        (STAFFED | {"label": str(count)} if count else EMPTY)
+        | {"lat": site.lat, "lon": site.lon, "tip": site.name}
+        for site, count, room in zip(stage.city.stations.itertuples(), counts, stage.capacity, strict=True)
+        if room
+    ]
+    return markers, [STAFFED | {"label": "Units at a station"}, EMPTY | {"label": "Empty station"}]
+
+
+def _hear(event: maps.Event) -> None:
+    """Only a playhead that has moved overrules the time that was chosen here."""
+    seconds = event.get("time")
+    if isinstance(seconds, int) and seconds != address.recall("plan_playhead", -1):
+        address.remember("plan_playhead", seconds)
+        address.remember("plan_minute", -(-seconds // 60))

@@ -1,0 +1,138 @@
+"""Plans for months and years: the best stations, the next one, the fleet's size, and a compliance table."""
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.plan import controls, drawing
+from dashboard.shell import address, forms, jobs
+from dashboard.shell.text import plain
+from ermcore.city.city import City
+from ermcore.planners.compliance import compliance_table
+from ermcore.sim.stage import set_stage
+from ermcore.spreadsheets import csv_text
+from ermcore.study.planning import wording
+from ermcore.study.planning.fleet_size import MEASURES, Measure, fleet_curve
+from ermcore.study.planning.next_site import next_sites
+from ermcore.study.planning.stations import METHODS, best_stations
+from ermcore.study.planning.trials import read_minutes, set_trial
+
+
+def stations(city: City) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        scenario = controls.scenario(city)
+        units, within_s, calls = controls.units(scenario), controls.within_s(), controls.calls(city, scenario)
+    trial = set_trial(city, scenario, **calls)
+    job = jobs.ensure(
+        "plan_stations",
+        (city, scenario, units, within_s, calls),
+        lambda job: best_stations(trial, units, within_s=within_s, progress=job.progress),
+    )
+    left, right = st.columns(2)
+    layers = None
+    with right:
+        if jobs.watch(job):
+            plans = job.result
+            st.markdown(plain(wording.stations_verdict(plans)))
+            table = wording.stations_table(plans, within_s).set_index("Plan")
+            st.table(table.T.map(plain).rename(index=plain, columns=plain))
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                methods = list(plans.fleets)
+                method = address.kept(
+                    st.selectbox,
+                    "On the map",
+                    "plan_method",
+                    plans.best,
+                    options=methods,
+                    format_func=METHODS.get,
+                )
+                _download("Download the staffing", plans.staffing.reset_index(), "staffing.csv")
+            layers = drawing.fleet(plans.stage, plans.fleets[method], within_s)
+            exact = "The p-median and the maximal cover are solved exactly, as if no unit were ever busy."
+            controls.footnotes([exact, trial, *plans.notes])
+    with left:
+        drawing.show(city, layers)
+
+
+def sites(city: City) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        scenario = controls.scenario(city)
+        calls = controls.calls(city, scenario)
+    trial = set_trial(city, scenario, **calls)
+    job = jobs.ensure(
+        "plan_sites", (city, scenario, calls), lambda job: next_sites(trial, progress=job.progress)
+    )
+    left, right = st.columns(2)
+    with right:
+        if jobs.watch(job):
+            st.markdown(plain(wording.sites_verdict(job.result)))
+            st.dataframe(wording.sites_table(job.result), hide_index=True)
+            _download("Download every cell's gain", job.result.cells, "next station.csv")
+            about = (
+                "The new unit joins the best fixed fleet. The sites are alternatives: gains do not add up."
+            )
+            controls.footnotes([about, trial, *job.result.notes])
+    with left:
+        drawing.show(city, drawing.next_sites(job.result) if job.done else None)
+
+
+def fleet(city: City) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        scenario, policy = controls.scenario(city), forms.policy_picker("plan_fleet_policy", "static")
+        text = address.kept(
+            st.text_input, "Target (min:s)", "plan_target", "", placeholder="Such as 7:15", width=130
+        )
+        measure: Measure = address.kept(
+            st.selectbox,
+            "For the",
+            "plan_measure",
+            "mean",
+            options=list(MEASURES),
+            format_func=MEASURES.get,
+            width=170,
+        )
+        calls = controls.calls(city, scenario)
+    trial, target_s = (
+        set_trial(city, scenario, **calls),
+        read_minutes(text, "The target") if text.strip() else None,
+    )
+    job = jobs.ensure(
+        "plan_fleet",
+        (city, scenario, calls, policy, target_s, measure),
+        lambda job: fleet_curve(
+            trial, policy=policy, target_s=target_s, measure=measure, progress=job.progress
+        ),
+    )
+    if not policy.quick and job.running:
+        st.caption("This policy searches, so each fleet takes minutes. Fewer days, under Calls, are quicker.")
+    if not jobs.watch(job):
+        return
+    left, right = st.columns([3, 2])
+    with left:
+        drawing.fleet_chart(job.result, target_s)
+    with right:
+        st.markdown(plain(job.result.verdict or "Give a target to find the fleet that it needs."))
+        st.dataframe(wording.curve_table(job.result), hide_index=True, height=330)
+        controls.footnotes([trial, *job.result.notes])
+
+
+def compliance(city: City) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        scenario = controls.scenario(city)
+        stage = set_stage(city, scenario)
+        units = controls.units(scenario, int(stage.capacity.sum()))
+        table = compliance_table(set_stage(city, scenario.changed(units=units, failure=(), shift=())))
+        page = wording.compliance_page(table, city.name)
+        st.download_button(
+            "Download a page to print", page, "compliance table.html", "text/html", on_click="ignore"
+        )
+        _download("Download as CSV", table, "compliance table.csv")
+    left, right = st.columns(2)
+    with left:
+        drawing.show(city, drawing.compliance(stage, table))
+    with right:
+        st.markdown(f"{wording.COMPLIANCE_RULE} The `compliance` policy follows this table.")
+        st.dataframe(wording.compliance_sheet(table), hide_index=True, height=500)
+
+
+def _download(label: str, table: pd.DataFrame, name: str) -> None:
+    st.download_button(label, csv_text(table), name, "text/csv", on_click="ignore")

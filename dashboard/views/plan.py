@@ -1,0 +1,31 @@
+"""Where should units and stations be, and where should the free ones go right now?"""
+
+import streamlit as st
+
+from dashboard.plan import desk, long_term
+from dashboard.shell import address, session
+from dashboard.shell.text import heading
+
+VIEWS = {
+    "stations": ("Best stations", long_term.stations),
+    "sites": ("Next station", long_term.sites),
+    "fleet": ("Fleet size", long_term.fleet),
+    "advice": ("Advice now", desk.show),
+    "compliance": ("Compliance table", long_term.compliance),
+}
+
+with st.container():
+    city = session.current_city()
+with st.container(horizontal=True, vertical_alignment="center"):
+    heading("Plan", "Where should units and stations be, and where should the free ones go now?")
+    view = address.kept(
+        st.segmented_control,
+        "View",
+        "plan_view",
+        "stations",
+        options=list(VIEWS),
+        format_func=lambda name: VIEWS[name][0],
+        required=True,
+        label_visibility="collapsed",
+    )
+VIEWS[view][1](city)
