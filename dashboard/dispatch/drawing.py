@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ermcore.city.city import City
 from ermcore.routing.closures import Closure, closed_edges
 from ermcore.routing.dispatch import Fleet, Service
@@ -47,10 +49,11 @@ def layers(
         emergency = done.emergency
         where = {"lat": emergency.lat, "lon": emergency.lon, "tip": emergency.name or "Emergency"}
         markers.append(where | {"colour": "ink", "shape": "square", "label": "!"})
-        focus = [emergency.point, *(response.vehicle.point for response in done.responses)]
+        focus = [emergency.point]
         for response in done.responses:
             route = response.routes.get("exact")
-            points = route.line.round(5) if route else [response.vehicle.point, emergency.point]
+            points = route.line.round(5) if route else np.array([response.vehicle.point, emergency.point])
+            focus += [points.min(axis=0), points.max(axis=0)]
             lines.append({"points": points, "colour": "grey", "width": 4, "tip": response.vehicle.name})
         if len(done.responses) > bool(compared):
             legend.append({"colour": "grey", "label": "Other vehicles' routes" if compared else "Way there"})
