@@ -33,9 +33,11 @@ def stored_regions(grid: Grid, calls_xy: np.ndarray) -> np.ndarray:
 def cluster(grid: Grid, points: np.ndarray, weights: np.ndarray, k: int) -> np.ndarray:
     """A cell joins the cluster that holds most of its incidents; one with none joins the nearest region."""
     from sklearn.cluster import KMeans
+    from threadpoolctl import threadpool_limits
 
     k = min(k, len(points))
-    with warnings.catch_warnings(action="ignore"):  # it warns when points coincide, which is harmless
+    # It warns when points coincide, which is harmless. Its threads spin while they wait for a busy core.
+    with warnings.catch_warnings(action="ignore"), threadpool_limits(1, "openmp"):
         label = KMeans(k, n_init=4, random_state=0).fit_predict(points, sample_weight=weights)
     votes = np.zeros((len(grid), k))
     np.add.at(votes, (grid.cell_at(points), label), weights)
