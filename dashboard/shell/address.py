@@ -52,8 +52,8 @@ def remember(name: str, value: Any, default: Any = None) -> None:
 def controlled(widget: Callable[..., Any], label: str, value: Any, *, key: str, **options: Any) -> Any:
     """Draw a widget that shows `value`, and return the user's edit if there is one, else `value`."""
     state, edited = st.session_state, f"edited/{key}"
-    if not (state.pop(edited, False) and key in state) and (key not in state or state[key] != value):
-        state[key] = value
+    # Set on every run: the browser's widget may be new, as after a change of page, while the key is not.
+    state[key] = state.get(key, value) if state.pop(edited, False) else value
     return widget(label, key=key, on_change=lambda: state.update({edited: True}), **options)
 
 

@@ -145,15 +145,16 @@ def discard(job: Job[Any]) -> None:
         _jobs.pop(job.id, None)
 
 
-def watch(job: Job[Any], meanwhile: Callable[[Any], None] | None = None) -> bool:
-    """Show progress and Cancel, or why the job stopped; True once it is done. The page reruns when it ends.
+def watch(job: Job[Any], *, rerun_on_partial: bool = False) -> bool:
+    """Show progress and Cancel, or why the job stopped; True once it is done.
 
-    `meanwhile` draws `job.partial` at each poll, once there is one.
+    The page reruns when the job ends, and with `rerun_on_partial` whenever `job.partial` is replaced.
     """
     job.wait(0 if job.cancelled else GRACE_S)
     if job.running:
-        st.fragment(_poll, run_every=POLL_S)(job, meanwhile)
-    elif not job.done:
+        st.fragment(_poll, run_every=POLL_S)(job, rerun_on_partial, job.partial)
+        return False
+    if not job.done:
         show_stopped(job)
     return job.done
 
@@ -167,11 +168,9 @@ def show_stopped(job: Job[Any]) -> None:
         st.button("Try again", key=f"again/{job.id}", on_click=discard, args=(job,))
 
 
-def _poll(job: Job[Any], meanwhile: Callable[[Any], None] | None) -> None:
-    if not job.running:
+def _poll(job: Job[Any], rerun_on_partial: bool, drawn: Any) -> None:
+    if not job.running or (rerun_on_partial and job.partial is not drawn):
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(job.share, plain(job.stage))
         st.button("Cancel", key=f"cancel/{job.id}", on_click=job.cancel)
-    if meanwhile and job.partial is not None:
-        meanwhile(job.partial)

@@ -37,6 +37,7 @@ with st.container():
             required=True,
             label_visibility="collapsed",
         )
+    changes.show_caveat(planned, what_if.scenario)
     if refusal := st.session_state.pop(changes.REFUSAL, None):
         st.toast(plain(refusal), duration="long")
 

@@ -122,6 +122,17 @@ def show_changes(planned: Take, scenario: Scenario) -> None:
         )
 
 
+def show_caveat(planned: Take, scenario: Scenario) -> None:
+    """Today's staffing fits one size of fleet, so another size also changes where the units start."""
+    staffing = planned.city.stations["units"].sum()
+    as_staffed = {each.staffed and each.units == staffing for each in (planned.scenario, scenario)}
+    if planned.policy.placement == "auto" and len(as_staffed) > 1:
+        st.caption(
+            "One fleet starts as staffed today and the other at computed stations, which alone changes the "
+            "response. To compare like with like, set Starting stations to p-median under Tune."
+        )
+
+
 def _with_station(changes: list[StationChange], values: dict[str, Any]) -> list[StationChange]:
     """A station has one entry, into which later changes are merged."""
     same = [change for change in changes if change.name.casefold() == values["name"].casefold()]

@@ -16,6 +16,7 @@ from ermcore.study.playback import Take
 
 OPEN = "what_if/editor"
 USUAL_HOUR = 17
+TIMES = [time(hour, minute) for hour in range(24) for minute in range(0, 60, 15)]
 SURGE_TITLES = {
     "rush": "Weekday rush",
     "stadium": "Game at the stadium",
@@ -52,7 +53,7 @@ def _span(take: Take, key: str, hour: float = USUAL_HOUR, hours: float = 8) -> d
     places = st.columns(2 + (take.days > 1))
     days = [take.start + timedelta(day) for day in range(take.days)]
     day = places[0].selectbox("On", days, key=f"{key}/day") if take.days > 1 else take.start
-    at = places[-2].time_input("From", time(int(hour)), key=f"{key}/at")
+    at = places[-2].selectbox("From", TIMES, int(4 * hour), format_func="{:%H:%M}".format, key=f"{key}/at")
     length = places[-1].number_input(
         "For (hours)", 0.25, float(LONGEST_HOURS), float(hours), 1.0, "%g", key=f"{key}/hours"
     )

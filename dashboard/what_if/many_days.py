@@ -30,12 +30,13 @@ def show_many_days(planned: Take, what_if: Take) -> None:
     job = jobs.ensure(
         "many_days", (planned, what_if, repeats), lambda job: _repeat(job, planned, what_if, repeats)
     )
-    if jobs.watch(job, _show):
-        st.download_button(
-            "Download CSV", csv_text(_figures(job.result)), "what-if.csv", "text/csv", on_click="ignore"
-        )
-    if job.partial and not job.running:
+    with st.container():
+        done = jobs.watch(job, rerun_on_partial=True)
+    if job.partial:
         _show(job.partial)
+    if done:
+        table = csv_text(_figures(job.result))
+        st.download_button("Download CSV", table, "what-if.csv", "text/csv", on_click="ignore")
 
 
 def _repeat(

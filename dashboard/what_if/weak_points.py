@@ -13,7 +13,7 @@ from ermcore.study.playback import Take
 from ermcore.study.what_if import FRAGILITY_DAYS, Fragility, fragility
 
 DAYS = (7, 14, 28, FRAGILITY_DAYS)
-GRADES = {"ring": "grey", "circle": "amber", "square": "red"}
+GRADES = {"ring": "grey", "circle": "blue", "square": "red"}
 """The shape and colour of a loss that costs under a third of the worst, under two thirds, and more."""
 
 

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from playwright.sync_api import expect
@@ -16,6 +17,12 @@ MARK = """([type, id]) => {
   const mark = Erm.player.scenes.at(-1).marks.find((mark) => mark.type === type && mark.id === id);
   return mark && { x: mark.x, y: mark.y };
 }"""
+
+
+@pytest.fixture
+def still_page(new_page):
+    """A browser that asks for less motion, in which nothing plays until it is told to."""
+    return new_page(reduced_motion="reduce")
 
 
 def mark(frame, kind, number):
@@ -42,7 +49,8 @@ def row(frame, label):
     return frame.get_by_role("row").filter(has_text=label).first.get_by_role("cell")
 
 
-def test_under_each_policy_a_unit_moves_and_says_why(page, painted_map):
+def test_under_each_policy_a_unit_moves_and_says_why(still_page, painted_map):
+    page = still_page
     page.goto("/")
     frame = painted_map(page)
     for policy in ("Hierarchical", "MMCTS", "Queue"):
@@ -61,11 +69,13 @@ def test_under_each_policy_a_unit_moves_and_says_why(page, painted_map):
             f"([unit, from]) => L.point(from).distanceTo(({MARK})(['unit', unit - 1])) > 5",
             arg=[unit, before],
         )
+        frame.get_by_role("button", name="Pause").click()
     assert min(frame.evaluate(PIXELS_DRAWN, "canvas.scene, .leaflet-base-pane canvas")) > 5000
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight <= main.clientHeight")
 
 
-def test_the_figures_are_the_librarys_and_the_view_comes_back(page, new_page, painted_map):
+def test_the_figures_are_the_librarys_and_the_view_comes_back(still_page, new_page, painted_map):
+    page = still_page
     page.goto("/?policy=queue&seed=4")
     frame = painted_map(page)
     planned_to_the_end(frame)
@@ -102,6 +112,30 @@ def test_the_figures_are_the_librarys_and_the_view_comes_back(page, new_page, pa
     expect(row(copy, "Miles")).to_have_text(row(frame, "Miles").all_inner_texts())
 
 
+def test_settings_survive_a_change_of_page(still_page, painted_map):
+    page = still_page
+    page.goto("/?policy=queue:radius_miles=2.5&seed=5")
+    painted_map(page)
+    page.get_by_role("button", name="Assumptions").click()
+    page.get_by_role("spinbutton", name="Ambulances").fill("30")
+    page.keyboard.press("Enter")
+    expect(page.locator("iframe").content_frame.locator(".tiles")).to_contain_text("of 30")
+    page.get_by_role("link", name="What if").click()
+    expect(page.get_by_role("button", name="Add a change")).to_be_visible()
+    page.get_by_text("Over many days").click()
+    expect(page.get_by_text("Add a change first")).to_be_visible()
+    for button, label, value in (("Tune", "Radius", "2.5"), ("Assumptions", "Ambulances", "30")):
+        page.get_by_role("button", name=button).click()
+        expect(page.get_by_role("spinbutton", name=label)).to_have_value(value)
+        page.keyboard.press("Escape")
+    kept = parse_qs(urlsplit(page.url).query)
+    assert [kept[name] for name in ("policy", "seed", "assumptions")] == [
+        ["queue:radius_miles=2.5"],
+        ["5"],
+        ['{"units":30}'],
+    ]
+
+
 def test_two_units_fail_at_five_and_the_cost_shows_with_and_without_rebalancing(page, painted_map):
     page.goto("/?policy=queue&what_if_repeats=7")
     frame = painted_map(page)
@@ -133,7 +167,7 @@ def test_two_units_fail_at_five_and_the_cost_shows_with_and_without_rebalancing(
 
     page.get_by_text("Over many days").click()
     expect(page.get_by_text(re.compile("Without rebalancing, .*over 1?[47] days"))).to_be_visible()
-    expect(page.get_by_text(re.compile("With queue rebalancing, "))).to_be_visible()
+    expect(page.get_by_text(re.compile("With rebalancing by Queue, "))).to_be_visible()
 
 
 def test_a_scenario_file_goes_up_is_changed_on_the_map_and_comes_down(page, painted_map):
@@ -163,12 +197,15 @@ def test_a_scenario_file_goes_up_is_changed_on_the_map_and_comes_down(page, pain
     assert station["lat"] < 36.32 and station["lon"] == pytest.approx(-86.87, abs=0.005)
 
 
-def test_planning_can_be_cancelled_and_taken_up_again(page, painted_map):
-    page.goto("/?seed=77&days=7")
-    frame = painted_map(page)
+def test_planning_can_be_cancelled_found_after_a_reload_and_taken_up_again(still_page, painted_map):
+    still_page.goto("/?seed=77&days=7")
+    frame = painted_map(still_page)
     frame.wait_for_function("Erm.player.until > 0")
     frame.get_by_role("button", name="Cancel").click()
     expect(frame.get_by_role("status")).to_contain_text("Planning stopped")
+    still_page.reload()
+    frame = painted_map(still_page)
+    expect(frame.get_by_role("status")).to_contain_text("Planning stopped, as far as")
     reached = frame.evaluate("Erm.player.until")
     frame.get_by_role("button", name="Go on").click()
     frame.wait_for_function(f"Erm.player.until > {reached} && Erm.player.job.running")

@@ -3,6 +3,7 @@ import socket
 import threading
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -151,6 +152,25 @@ def test_only_a_private_server_opens_a_path_or_has_one_folder_for_all(shared, na
     assert len(one.warning) == shared
     assert (one.text[1].value != other.text[1].value) == shared
     assert tmp_path in Path(one.text[1].value).parents
+
+
+@pytest.mark.parametrize(
+    ("bound_to", "headers", "shared"),
+    [
+        ("127.0.0.1", {"Host": "localhost:8501"}, False),
+        ("::1", {"Host": "[::1]:8501"}, False),
+        ("0.0.0.0", {"Host": "localhost:8501"}, True),
+        (None, {"Host": "localhost:8501"}, True),
+        ("127.0.0.1", {"Host": "planner.example"}, True),
+        ("127.0.0.1", {"Host": "127.0.0.1:8501", "X-Forwarded-For": "192.0.2.1"}, True),
+    ],
+)
+def test_a_server_is_shared_unless_only_this_machine_reaches_it(bound_to, headers, shared, monkeypatch):
+    settings = SimpleNamespace(
+        context=SimpleNamespace(headers=headers), get_option={"server.address": bound_to}.get
+    )
+    monkeypatch.setattr(session, "st", settings)
+    assert session.is_shared() == shared
 
 
 def test_json_for_a_map_has_null_for_nan_and_keeps_the_word():

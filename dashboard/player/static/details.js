@@ -113,6 +113,7 @@ Erm.details = (() => {
     const factor = number("Surge factor", SURGE_FACTOR, 0, 1000), hours = number("Hours of surge", SURGE_HOURS, 0.25, 168);
     return [
       row(button("Add a station here", ask("station", siteOf(latlng)), "primary")),
+      el("p", "small", "A policy that rebalances may use it. Today’s staffing leaves it empty."),
       row(button("Surge here", ask("surge", { ...siteOf(latlng), factor, hours })), "×", factor, "for", hours, "h"),
     ];
   }

@@ -83,7 +83,7 @@ Erm.panel = (() => {
     const [from, to] = [move.from, move.to].map((station) => scenery.stations[station].name);
     const item = el("button", "move",
       el("span", "head", el("b", "", `Unit ${move.unit + 1}`), el("span", "", `${from} → ${to}`), el("time", "", words.clock(scenery, move.time))),
-      crossing && el("span", "crossing", `Crosses from region ${crossing[0] + 1} into region ${crossing[1] + 1}`),
+      crossing && el("span", "crossing", `Region ${crossing[0] + 1} → region ${crossing[1] + 1}`),
       el("span", "reason", `${move.reason} ${words.gain(move.gain)}`));
     item.onclick = () => player.showMove(move);
     return item;
