@@ -40,12 +40,15 @@ def draw_one() -> None:
 
 def clicked(event: maps.Event) -> None:
     point = round(event["lat"], 5), round((event["lon"] + 180) % 360 - 180, 5)
+    # The controls may have changed since the map was drawn, so they are read afresh.
+    state = st.session_state
     if on_roads and not network_of(city).covers(point):
         st.toast(plain(f"That is outside {city.name}."))
-    elif click == "closure" and on_roads:
+    elif state["dispatch_click"] == "closure" and on_roads:
         desk.change(city, closed=(*closed, point))
     else:
-        desk.call_in(city, emergency.changed(name="", lat=point[0], lon=point[1]), done)
+        wanted = {"type": state["dispatch/type"], "level": state["dispatch/level"]}
+        desk.call_in(city, emergency.changed(name="", lat=point[0], lon=point[1], **wanted), done)
 
 
 heading("Dispatch", "Which vehicles go to this emergency, and by which route?")
@@ -69,7 +72,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         width=130,
         help="The capacity that the vehicles sent must add up to.",
     )
-    click = address.kept(
+    address.kept(
         st.segmented_control,
         "A click on the map places",
         "dispatch_click",

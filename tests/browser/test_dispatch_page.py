@@ -3,10 +3,9 @@ import re
 from playwright.sync_api import expect
 
 
-def click_map(frame, lat, lon):
-    frame.get_by_role("button", name="Whole fleet").click()
-    spot = frame.evaluate("([lat, lon]) => Erm.view.map.latLngToContainerPoint([lat, lon])", [lat, lon])
-    frame.locator(".erm-map").click(position={"x": spot["x"], "y": spot["y"]})
+def click_map(frame):
+    """The map refits itself as routes arrive, and only its middle is always inside the city."""
+    frame.locator(".erm-map").click()
 
 
 def test_a_clicked_emergency_gets_three_routes_and_its_vehicles_stay_there(page, painted_map):
@@ -17,7 +16,7 @@ def test_a_clicked_emergency_gets_three_routes_and_its_vehicles_stay_there(page,
 
     page.get_by_role("radio", name="Police").click()
     expect(page.get_by_text(re.compile("Police, level 2.*Send Example police"))).to_be_visible()
-    click_map(frame, 36.10, -86.86)
+    click_map(frame)
     expect(page.get_by_text("Police, level 2.", exact=True)).to_be_visible()
     expect(page.get_by_role("row").filter(has_text="%")).to_have_count(3)
     expect(page.get_by_role("row").filter(has_text="Exact")).to_contain_text("0.0%")
@@ -32,7 +31,7 @@ def test_a_clicked_emergency_gets_three_routes_and_its_vehicles_stay_there(page,
 
     page.get_by_role("radio", name="Closed road").click()
     expect(page).to_have_url(re.compile("dispatch_click=closure"))
-    click_map(painted_map(page), 36.12, -86.90)
+    click_map(painted_map(page))
     expect(page.get_by_role("button", name="Closed roads (1)")).to_be_visible()
 
 
