@@ -29,7 +29,8 @@ def recall(name: str, default: T, kind: Any = None) -> T:
     text = _kept().get(name)
     if text is None:
         return default
-    adapter: TypeAdapter[T] = TypeAdapter(kind or (str if default is None else type(default)))
+    kind = kind or (str if default is None else type(default))
+    adapter: TypeAdapter[Any] = TypeAdapter(kind)
     for read in (adapter.validate_python, adapter.validate_json):
         try:
             return read(text)

@@ -20,7 +20,11 @@ Erm.Feed = class Feed {
       const job = await (await fetch(this.address, { cache: "no-store" })).json();
       const names = [...job.shown, ...job.compared].flatMap(Object.values);
       const changed = names.join() !== this.names?.join();
-      const reels = changed ? await Promise.all([job.shown, job.compared].map((runs) => Promise.all(runs.map((run) => this.load(run))))) : [];
+      const reels = changed
+        ? await Promise.all(
+            [job.shown, job.compared].map((runs) => Promise.all(runs.map((run) => this.load(run)))),
+          )
+        : [];
       if (this.stopped) return;
       for (const name of this.files.keys()) if (!names.includes(name)) this.files.delete(name);
       [this.names, running] = [names, job.running];
@@ -39,7 +43,8 @@ Erm.Feed = class Feed {
       if (name && !this.files.has(name)) this.files.set(name, fetch(new URL(name, this.address)).then(read));
       return this.files.get(name);
     };
-    const json = (reply) => reply.json(), bytes = async (reply) => new Uint8Array(await reply.arrayBuffer());
+    const json = (reply) => reply.json(),
+      bytes = async (reply) => new Uint8Array(await reply.arrayBuffer());
     return new Erm.Reel(...(await Promise.all([file(reel, json), file(scenery, json), file(cover, bytes)])));
   }
 };

@@ -3,7 +3,8 @@ Erm.panel = (() => {
   const { el, words, Reel } = Erm;
   const FEED_LENGTH = 40;
   const TARGET = `${Reel.TARGET_DRIVE_S / 60}-minute drive`;
-  const RESPONSE = "From the call to a unit's arrival: call handling and turnout, any wait for a free unit, and the drive";
+  const RESPONSE =
+    "From the call to a unit's arrival: call handling and turnout, any wait for a free unit, and the drive";
   const COVER = `The share of this hour's expected calls within an ${TARGET} of a free unit`;
 
   const explained = (element, title) => Object.assign(element, { title });
@@ -12,10 +13,16 @@ Erm.panel = (() => {
   function tiles(reel, time) {
     const tile = (value, label, about, alarm) =>
       explained(el("div", alarm ? "tile alarm" : "tile", el("b", "", value), label), about);
-    const free = reel.freeAt(time), waiting = waitingAt(reel, time);
+    const free = reel.freeAt(time),
+      waiting = waitingAt(reel, time);
     return [
       tile(`${free} of ${reel.scenery.units}`, "units free", "Units that could take a call now", !free),
-      tile(String(waiting), waiting === 1 ? "call waiting" : "calls waiting", "Calls for which no unit is free", waiting),
+      tile(
+        String(waiting),
+        waiting === 1 ? "call waiting" : "calls waiting",
+        "Calls for which no unit is free",
+        waiting,
+      ),
       tile(words.percent(reel.coverAt(time).share), "8-minute cover", COVER),
     ];
   }
@@ -23,14 +30,16 @@ Erm.panel = (() => {
   // A row of two figures and their difference. `worse` is the sign of a change for the worse.
   function pair(label, about, [before, after], format, worse = 1) {
     const text = (value) => (Number.isFinite(value) ? format(value) : "–");
-    const change = after - before, isTime = format === words.duration && Number.isFinite(change);
+    const change = after - before,
+      isTime = format === words.duration && Number.isFinite(change);
     const signed = words.signed(change, isTime ? words.seconds(change) : text(change));
     const tone = !worse || !/[1-9]/.test(signed) ? "" : change * worse > 0 ? "worse" : "better";
     const cells = [el("td", "", text(before)), el("td", "", text(after)), el("td", tone, signed)];
     return el("tr", "", explained(el("th", "", label), about), ...cells);
   }
 
-  const table = (heads, rows) => el("table", "", el("tr", "", ...heads.map((head) => el("th", "", head))), ...rows);
+  const table = (heads, rows) =>
+    el("table", "", el("tr", "", ...heads.map((head) => el("th", "", head))), ...rows);
 
   function soFar(reels, time, scenery) {
     const until = time >= scenery.end ? Infinity : time;
@@ -43,19 +52,32 @@ Erm.panel = (() => {
       rows: [
         pair("Mean response", RESPONSE, both("mean"), words.duration),
         pair("9 in 10 within", "The 90th percentile of the response", both("p90"), words.duration),
-        pair(scenery.distanceUnit === "km" ? "Km driven" : "Miles driven", "All driving", driven, words.whole, 0),
+        pair(
+          scenery.distanceUnit === "km" ? "Km driven" : "Miles driven",
+          "All driving",
+          driven,
+          words.whole,
+          0,
+        ),
       ],
     };
   }
 
   function againstBaseline({ reels: [reel], compared: [baseline], data }, time) {
-    const { figures: [fixed, own], rows } = soFar([baseline, reel], time, reel.scenery);
+    const {
+      figures: [fixed, own],
+      rows,
+    } = soFar([baseline, reel], time, reel.scenery);
     const gain = fixed.mean - own.mean;
-    const verdict = Math.abs(gain) >= 0.05 ? `${words.seconds(gain)} ${gain > 0 ? "faster" : "slower"} than` : "level with";
-    const sentence = !own.calls ? "No call has been answered yet."
-      : !baseline ? "The fixed fleet to compare with is still being run."
-      : `After ${words.count(own.calls, "call")}, ${verdict} the best fixed stations on the same calls.`;
-    const about = "static:placement=tuned: units never change station, and their stations were tuned on the training period";
+    const verdict =
+      Math.abs(gain) >= 0.05 ? `${words.seconds(gain)} ${gain > 0 ? "faster" : "slower"} than` : "level with";
+    const sentence = !own.calls
+      ? "No call has been answered yet."
+      : !baseline
+        ? "The fixed fleet to compare with is still being run."
+        : `After ${words.count(own.calls, "call")}, ${verdict} the best fixed stations on the same calls.`;
+    const about =
+      "static:placement=tuned: units never change station, and their stations were tuned on the training period";
     const heads = ["So far", explained(el("span", "", data.comparedTitles[0]), about), data.titles[0], "±"];
     return [el("div", "tiles", ...tiles(reel, time)), table(heads, rows), el("p", "verdict", sentence)];
   }
@@ -64,48 +86,121 @@ Erm.panel = (() => {
     const both = (read) => reels.map(read);
     const { figures, rows } = soFar(reels, time, reels[0].scenery);
     const now = [
-      pair("Units free", "Units that could take a call now", both((reel) => reel.freeAt(time)), words.whole, -1),
-      pair("Calls waiting", "Calls for which no unit is free", both((reel) => waitingAt(reel, time)), words.whole),
-      pair("8-minute cover", COVER, both((reel) => reel.coverAt(time).share), (share) => words.percent(share, 1), -1),
+      pair(
+        "Units free",
+        "Units that could take a call now",
+        both((reel) => reel.freeAt(time)),
+        words.whole,
+        -1,
+      ),
+      pair(
+        "Calls waiting",
+        "Calls for which no unit is free",
+        both((reel) => waitingAt(reel, time)),
+        words.whole,
+      ),
+      pair(
+        "8-minute cover",
+        COVER,
+        both((reel) => reel.coverAt(time).share),
+        (share) => words.percent(share, 1),
+        -1,
+      ),
     ];
-    if (figures[0].calls !== figures[1].calls) rows.push(pair("Calls", "Calls answered", figures.map(({ calls }) => calls), words.whole, 0));
+    if (figures[0].calls !== figures[1].calls)
+      rows.push(
+        pair(
+          "Calls",
+          "Calls answered",
+          figures.map(({ calls }) => calls),
+          words.whole,
+          0,
+        ),
+      );
     const means = (runs) => [0, 1].map((side) => runs[side]?.summary?.mean_s ?? NaN);
     const whole = [
-      data.rebalances && pair("Rebalancing", "The mean response under the chosen policy", means(reels), words.duration),
-      pair("No rebalancing", "The mean response if units keep their starting stations", means(data.rebalances ? compared : reels), words.duration),
+      data.rebalances &&
+        pair("Rebalancing", "The mean response under the chosen policy", means(reels), words.duration),
+      pair(
+        "No rebalancing",
+        "The mean response if units keep their starting stations",
+        means(data.rebalances ? compared : reels),
+        words.duration,
+      ),
     ];
     const section = (title) => el("tr", "section", Object.assign(el("th", "", title), { colSpan: 4 }));
-    return [table(["Now", ...data.titles, "±"], [...now, section("So far"), ...rows, section("Mean response of the whole run"), ...whole])];
+    return [
+      table(
+        ["Now", ...data.titles, "±"],
+        [...now, section("So far"), ...rows, section("Mean response of the whole run"), ...whole],
+      ),
+    ];
   }
 
   function feedItem(player, scene, move) {
-    const { scenery } = scene.reel, crossing = player.data.byRegion && scene.reel.crossing(move);
+    const { scenery } = scene.reel,
+      crossing = player.data.byRegion && scene.reel.crossing(move);
     const [from, to] = [move.from, move.to].map((station) => scenery.stations[station].name);
-    const item = el("button", "move",
-      el("span", "head", el("b", "", `Unit ${move.unit + 1}`), el("span", "", `${from} → ${to}`), el("time", "", words.clock(scenery, move.time))),
+    const item = el(
+      "button",
+      "move",
+      el(
+        "span",
+        "head",
+        el("b", "", `Unit ${move.unit + 1}`),
+        el("span", "", `${from} → ${to}`),
+        el("time", "", words.clock(scenery, move.time)),
+      ),
       crossing && el("span", "crossing", `Region ${crossing[0] + 1} → region ${crossing[1] + 1}`),
-      el("span", "reason", `${move.reason} ${words.gain(move.gain)}`));
+      el("span", "reason", `${move.reason} ${words.gain(move.gain)}`),
+    );
     item.onclick = () => player.showMove(move);
     return item;
   }
 
   return (player, details) => {
-    const clock = el("b", "clock"), date = el("span", "date"), alert = el("span", "alert");
-    const figures = el("div", "figures"), feed = el("div", "feed"), source = el("p", "source"), heading = el("h3");
-    const element = el("aside", "panel", el("header", "", clock, date), alert, figures, el("div", "lower", details, heading, feed), source);
-    let items = new Map(), itemsOf, figuresText;
+    const clock = el("b", "clock"),
+      date = el("span", "date"),
+      alert = el("span", "alert");
+    const figures = el("div", "figures"),
+      feed = el("div", "feed"),
+      source = el("p", "source"),
+      heading = el("h3");
+    const element = el(
+      "aside",
+      "panel",
+      el("header", "", clock, date),
+      alert,
+      figures,
+      el("div", "lower", details, heading, feed),
+      source,
+    );
+    let items = new Map(),
+      itemsOf,
+      figuresText;
 
     // Items are kept while they stay in the feed, so that one can be read and clicked as the run plays.
     function refreshFeed(time) {
-      const scene = player.scenes.at(-1), moves = scene.reel?.movesUntil(time) ?? [];
+      const scene = player.scenes.at(-1),
+        moves = scene.reel?.movesUntil(time) ?? [];
       if (itemsOf !== player.data.run) items = new Map();
       itemsOf = player.data.run;
-      items = new Map(moves.slice(-FEED_LENGTH).reverse().map((move) => [move.id, items.get(move.id) ?? feedItem(player, scene, move)]));
+      items = new Map(
+        moves
+          .slice(-FEED_LENGTH)
+          .reverse()
+          .map((move) => [move.id, items.get(move.id) ?? feedItem(player, scene, move)]),
+      );
       const wanted = new Set(items.values());
       for (const child of [...feed.children]) if (!wanted.has(child)) child.remove();
-      [...wanted].forEach((item, index) => feed.children[index] === item || feed.insertBefore(item, feed.children[index] ?? null));
+      [...wanted].forEach(
+        (item, index) =>
+          feed.children[index] === item || feed.insertBefore(item, feed.children[index] ?? null),
+      );
       heading.textContent = `Moves and why${moves.length ? ` (${moves.length})` : ""}`;
-      feed.dataset.empty = player.data.rebalances ? "None yet." : "This policy never moves a unit to another station.";
+      feed.dataset.empty = player.data.rebalances
+        ? "None yet."
+        : "This policy never moves a unit to another station.";
     }
 
     function refresh(time) {
@@ -114,8 +209,15 @@ Erm.panel = (() => {
       date.textContent = reel ? words.date(reel.scenery, time) : "";
       const silent = reel?.scenery.blackouts.some(([start, end]) => start <= time && time < end);
       Object.assign(alert, { hidden: !silent, textContent: "Communications are down" });
-      const fresh = el("div", "", ...(!reel ? [] : (player.reels.length > 1 ? twoFutures : againstBaseline)(player, time)));
-      if (fresh.textContent !== figuresText) (figuresText = fresh.textContent), figures.replaceChildren(...fresh.children);
+      const fresh = el(
+        "div",
+        "",
+        ...(!reel ? [] : (player.reels.length > 1 ? twoFutures : againstBaseline)(player, time)),
+      );
+      if (fresh.textContent !== figuresText) {
+        figuresText = fresh.textContent;
+        figures.replaceChildren(...fresh.children);
+      }
       source.textContent = [player.data.source, ...(reel?.notes ?? [])].join(" ");
       refreshFeed(time);
     }

@@ -1,8 +1,18 @@
 // The player: one clock for one or two maps. It holds the state, and the other scripts draw it.
 (() => {
   const { el, words, Feed, Scene } = Erm;
-  const TEXT_EVERY_MS = 200, LONGEST_FRAME_MS = 250, KEEP_EVERY_MS = 500;
-  const LAYERS = { cover: true, heat: false, regions: false, grid: false, stations: true, hospitals: true, moves: true };
+  const TEXT_EVERY_MS = 200,
+    LONGEST_FRAME_MS = 250,
+    KEEP_EVERY_MS = 500;
+  const LAYERS = {
+    cover: true,
+    heat: false,
+    regions: false,
+    grid: false,
+    stations: true,
+    hospitals: true,
+    moves: true,
+  };
 
   class Player {
     time = 0;
@@ -26,7 +36,10 @@
       this.transport = Erm.transport(this);
       this.note = Object.assign(el("div", "erm-card note"), { role: "status", hidden: true });
       const stage = el("div", "maps", ...this.scenes.map(({ map }) => map.getContainer()), this.note);
-      view.root.append(el("main", maps > 1 ? "pair" : "single-map", stage, this.key.element, this.transport.element), this.panel.element);
+      view.root.append(
+        el("main", maps > 1 ? "pair" : "single-map", stage, this.key.element, this.transport.element),
+        this.panel.element,
+      );
       view.onTheme(() => this.repaint());
       this.restore();
       this.repaint();
@@ -73,9 +86,12 @@
       const carriesOn = kept.run === this.data.run || (this.scenes.length > 1 && kept.day === this.data.day);
       const cued = this.data.cue !== null && kept.run !== this.data.run;
       if (cued || !carriesOn) this.time = this.data.cue ?? 0;
-      if (cued || (!carriesOn && this.scenes.length === 1)) this.playing = !matchMedia("(prefers-reduced-motion)").matches;
+      if (cued || (!carriesOn && this.scenes.length === 1))
+        this.playing = !matchMedia("(prefers-reduced-motion)").matches;
       this.selection = this.placing = null;
-      this.scenes.forEach(({ title }, index) => (title.textContent = this.scenes.length > 1 ? this.data.titles[index] : ""));
+      this.scenes.forEach(
+        ({ title }, index) => (title.textContent = this.scenes.length > 1 ? this.data.titles[index] : ""),
+      );
       this.setReels([], []);
       this.repaint();
     }
@@ -88,16 +104,25 @@
     }
 
     showNote() {
-      const { running, error, stage } = this.job, { cancelled } = this.data, scenery = this.reels[0]?.scenery;
+      const { running, error, stage } = this.job,
+        { cancelled } = this.data,
+        scenery = this.reels[0]?.scenery;
       const button = (label, onclick) => Object.assign(el("button", "link", label), { onclick });
       const send = (type) => () => this.view.send({ type });
       const reached = scenery ? `, as far as ${words.clock(scenery, this.until)}` : "";
-      const [kind, text, action] =
-        this.placing ? ["placing", this.placing.prompt, button("Cancel", () => this.select(null))]
-        : error ? ["error", error, button("Try again", send("resume"))]
-        : cancelled ? ["stopped", `Planning stopped${reached}.`, button("Go on", send("resume"))]
-        : running ? ["busy", `${stage}${stage === "Planning ahead" ? reached : ""}…`, button("Cancel", send("cancel"))]
-        : [];
+      const [kind, text, action] = this.placing
+        ? ["placing", this.placing.prompt, button("Cancel", () => this.select(null))]
+        : error
+          ? ["error", error, button("Try again", send("resume"))]
+          : cancelled
+            ? ["stopped", `Planning stopped${reached}.`, button("Go on", send("resume"))]
+            : running
+              ? [
+                  "busy",
+                  `${stage}${stage === "Planning ahead" ? reached : ""}…`,
+                  button("Cancel", send("cancel")),
+                ]
+              : [];
       this.note.hidden = !kind;
       if (this.note.dataset.kind !== String(kind)) this.note.replaceChildren(el("span"), action ?? "");
       this.note.dataset.kind = kind;
@@ -106,12 +131,14 @@
 
     frame(now) {
       requestAnimationFrame((next) => this.frame(next));
-      const elapsed = Math.min(now - (this.lastFrame ?? now), LONGEST_FRAME_MS), advancing = this.advancing;
+      const elapsed = Math.min(now - (this.lastFrame ?? now), LONGEST_FRAME_MS),
+        advancing = this.advancing;
       this.lastFrame = now;
       if (advancing) this.time = Math.min(this.time + (this.speed * elapsed) / 1000, this.until);
       if (this.playing && this.time >= this.reels[0]?.scenery.end) this.setPlaying(false);
       if (!advancing && !this.stale) return;
-      const time = this.shownTime, stale = this.stale || !this.advancing;
+      const time = this.shownTime,
+        stale = this.stale || !this.advancing;
       this.stale = false;
       for (const scene of this.scenes) scene.draw(time);
       this.transport.refresh(time);
@@ -149,11 +176,16 @@
     }
 
     step(direction, byMove) {
-      const reel = this.reels.at(-1), now = this.shownTime;
+      const reel = this.reels.at(-1),
+        now = this.shownTime;
       if (!reel) return;
       this.setPlaying(false);
-      const times = byMove ? reel.moves.map((move) => move.time) : this.reels.flatMap((each) => each.eventTimes);
-      const beyond = times.filter((time) => (time - now) * direction > 0 && time <= this.until).sort((a, b) => (a - b) * direction);
+      const times = byMove
+        ? reel.moves.map((move) => move.time)
+        : this.reels.flatMap((each) => each.eventTimes);
+      const beyond = times
+        .filter((time) => (time - now) * direction > 0 && time <= this.until)
+        .sort((a, b) => (a - b) * direction);
       if (!beyond.length) return;
       if (byMove) this.showMove(reel.moves.findLast((move) => move.time === beyond[0]));
       else this.seek(beyond[0]);
@@ -174,7 +206,8 @@
     }
 
     selectNextUnit() {
-      const scene = this.scenes.at(-1), id = this.selection?.type === "unit" ? this.selection.id + 1 : 0;
+      const scene = this.scenes.at(-1),
+        id = this.selection?.type === "unit" ? this.selection.id + 1 : 0;
       if (scene.reel) this.select({ type: "unit", id: id % scene.reel.scenery.units, scene });
     }
 
@@ -191,7 +224,10 @@
     // Streamlit may pass on only the last of two quick messages, so each repeats the changes before it.
     ask(kind, values, time = Math.floor(this.shownTime)) {
       this.time = Math.min(time, this.reels[0].scenery.end - 1);
-      this.asked = [...this.asked.slice(-9), { kind, values, time: this.time, id: `${Date.now()}-${Math.random()}` }];
+      this.asked = [
+        ...this.asked.slice(-9),
+        { kind, values, time: this.time, id: `${Date.now()}-${Math.random()}` },
+      ];
       this.select(null);
       this.keep();
       this.view.send({ type: "changes", changes: this.asked });
@@ -200,15 +236,26 @@
     // The view lives after the # of the page's address, which costs no rerun, and in the tab for the next page.
     keep() {
       if (!this.data.run || !frameElement?.isConnected) return;
-      const layers = Object.entries(this.chosenLayers).map(([name, shown]) => (shown ? name : `-${name}`)).join(" ");
-      const view = { t: Math.floor(this.time), speed: this.speed, layers, run: this.data.run, day: this.data.day };
+      const layers = Object.entries(this.chosenLayers)
+        .map(([name, shown]) => (shown ? name : `-${name}`))
+        .join(" ");
+      const view = {
+        t: Math.floor(this.time),
+        speed: this.speed,
+        layers,
+        run: this.data.run,
+        day: this.data.day,
+      };
       const text = new URLSearchParams(view).toString();
       sessionStorage.setItem("player", text);
-      if (parent.location.hash !== `#${text}`) parent.history.replaceState(parent.history.state, "", `#${text}`);
+      if (parent.location.hash !== `#${text}`)
+        parent.history.replaceState(parent.history.state, "", `#${text}`);
     }
 
     restore() {
-      const kept = Object.fromEntries(new URLSearchParams(parent.location.hash.slice(1) || sessionStorage.getItem("player") || ""));
+      const kept = Object.fromEntries(
+        new URLSearchParams(parent.location.hash.slice(1) || sessionStorage.getItem("player") || ""),
+      );
       this.restored = kept;
       this.time = Math.max(Number(kept.t) || 0, 0);
       if (kept.speed in Erm.transport.SPEEDS) this.speed = Number(kept.speed);

@@ -5,12 +5,15 @@ Erm.Reel = (() => {
 
   const rows = (columns) => {
     const names = Object.keys(columns);
-    return columns[names[0]].map((_, id) => Object.fromEntries([["id", id], ...names.map((name) => [name, columns[name][id]])]));
+    return columns[names[0]].map((_, id) =>
+      Object.fromEntries([["id", id], ...names.map((name) => [name, columns[name][id]])]),
+    );
   };
 
   // How many of the sorted items come at or before a time.
   function countUntil(items, time, timeOf) {
-    let low = 0, high = items.length;
+    let low = 0,
+      high = items.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (timeOf(items[middle]) <= time) low = middle + 1;
@@ -19,7 +22,8 @@ Erm.Reel = (() => {
     return low;
   }
 
-  const shareDone = (leg, time) => (time >= leg.end ? 1 : Math.max(time - leg.start, 0) / (leg.end - leg.start));
+  const shareDone = (leg, time) =>
+    time >= leg.end ? 1 : Math.max(time - leg.start, 0) / (leg.end - leg.start);
 
   // The rest of a leg's line, from where the unit is.
   function lineAhead(leg, time) {
@@ -29,12 +33,19 @@ Erm.Reel = (() => {
       const squeeze = Math.cos((line[0][0] * Math.PI) / 180);
       let total = 0;
       leg.lengths = line.map(([lat, lon], index) =>
-        index ? (total += Math.hypot(lat - line[index - 1][0], (lon - line[index - 1][1]) * squeeze)) : 0);
+        index ? (total += Math.hypot(lat - line[index - 1][0], (lon - line[index - 1][1]) * squeeze)) : 0,
+      );
     }
     const gone = shareDone(leg, time) * leg.lengths.at(-1);
-    const next = Math.min(countUntil(leg.lengths, gone, (length) => length), line.length - 1);
+    const next = Math.min(
+      countUntil(leg.lengths, gone, (length) => length),
+      line.length - 1,
+    );
     const along = (gone - leg.lengths[next - 1]) / (leg.lengths[next] - leg.lengths[next - 1] || 1);
-    return [line[next - 1].map((from, axis) => from + along * (line[next][axis] - from)), ...line.slice(next)];
+    return [
+      line[next - 1].map((from, axis) => from + along * (line[next][axis] - from)),
+      ...line.slice(next),
+    ];
   }
 
   return class Reel {
@@ -70,7 +81,8 @@ Erm.Reel = (() => {
 
     unitsAt(time) {
       return this.legsOf.map((_, id) => {
-        const leg = this.legAt(id, time), ahead = lineAhead(leg, time);
+        const leg = this.legAt(id, time),
+          ahead = lineAhead(leg, time);
         return { id, leg, ahead, point: ahead[0], free: this.isFree(leg) };
       });
     }
@@ -80,7 +92,10 @@ Erm.Reel = (() => {
     }
 
     callsUntil(time) {
-      return this.calls.slice(0, countUntil(this.calls, time, (call) => call.time));
+      return this.calls.slice(
+        0,
+        countUntil(this.calls, time, (call) => call.time),
+      );
     }
 
     openCalls(time) {
@@ -88,7 +103,10 @@ Erm.Reel = (() => {
     }
 
     movesUntil(time) {
-      return this.moves.slice(0, countUntil(this.moves, time, (move) => move.time));
+      return this.moves.slice(
+        0,
+        countUntil(this.moves, time, (move) => move.time),
+      );
     }
 
     // The regions that a move leaves and enters, if they differ.
@@ -106,7 +124,8 @@ Erm.Reel = (() => {
     coverAt(time) {
       if (this.lastCover?.time === time) return this.lastCover;
       const cells = this.scenery.region.length;
-      const seconds = new Float32Array(cells).fill(Infinity), nearest = new Int16Array(cells).fill(-1);
+      const seconds = new Float32Array(cells).fill(Infinity),
+        nearest = new Int16Array(cells).fill(-1);
       for (const { id, leg, point, free } of this.unitsAt(time)) {
         if (!free) continue;
         const inCell = leg.kind === "wait" ? -1 : Erm.view.cellAt(L.latLng(point));
@@ -116,7 +135,8 @@ Erm.Reel = (() => {
           if (drive < seconds[cell]) [seconds[cell], nearest[cell]] = [drive, id];
         }
       }
-      let all = 0, covered = 0;
+      let all = 0,
+        covered = 0;
       this.ratesAt(time).forEach((rate, cell) => {
         all += rate;
         if (seconds[cell] <= TARGET_DRIVE_S) covered += rate;
@@ -130,14 +150,20 @@ Erm.Reel = (() => {
     }
 
     figures(time, callsBefore) {
-      const responses = this.calls.filter((call) => call.time < callsBefore && call.response !== null)
-        .map((call) => call.response).sort((a, b) => a - b);
-      const rank = 0.9 * (responses.length - 1), below = responses[Math.floor(rank)];
+      const responses = this.calls
+        .filter((call) => call.time < callsBefore && call.response !== null)
+        .map((call) => call.response)
+        .sort((a, b) => a - b);
+      const rank = 0.9 * (responses.length - 1),
+        below = responses[Math.floor(rank)];
       return {
         calls: responses.length,
         mean: responses.reduce((sum, response) => sum + response, 0) / responses.length,
         p90: below + (rank % 1) * (responses[Math.ceil(rank)] - below),
-        miles: this.legs.reduce((sum, leg) => sum + (leg.start < time ? leg.miles * shareDone(leg, time) : 0), 0),
+        miles: this.legs.reduce(
+          (sum, leg) => sum + (leg.start < time ? leg.miles * shareDone(leg, time) : 0),
+          0,
+        ),
       };
     }
   };

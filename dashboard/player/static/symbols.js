@@ -26,8 +26,8 @@ Erm.symbols = (() => {
 
   function paint(pen, fill, stroke, width = 1.5) {
     Object.assign(pen, { lineWidth: width, lineJoin: "round" });
-    if (fill) (pen.fillStyle = colour(fill)), pen.fill();
-    if (stroke) (pen.strokeStyle = colour(stroke)), pen.stroke();
+    if (fill) Object.assign(pen, { fillStyle: colour(fill) }).fill();
+    if (stroke) Object.assign(pen, { strokeStyle: colour(stroke) }).stroke();
   }
 
   function write(pen, text, x, y, ink, size, halo) {
@@ -39,7 +39,10 @@ Erm.symbols = (() => {
 
   function cross(pen, x, y, reach, ink, width) {
     pen.beginPath();
-    for (const side of [-reach, reach]) pen.moveTo(x - reach, y + side), pen.lineTo(x + reach, y - side);
+    for (const side of [-reach, reach]) {
+      pen.moveTo(x - reach, y + side);
+      pen.lineTo(x + reach, y - side);
+    }
     paint(pen, null, ink, width);
   }
 
@@ -54,7 +57,14 @@ Erm.symbols = (() => {
 
   function station(pen, x, y, closed) {
     pen.beginPath();
-    for (const [east, south] of [[-5, 5], [-5, -1], [0, -6], [5, -1], [5, 5]]) pen.lineTo(x + east, y + south);
+    for (const [east, south] of [
+      [-5, 5],
+      [-5, -1],
+      [0, -6],
+      [5, -1],
+      [5, 5],
+    ])
+      pen.lineTo(x + east, y + south);
     pen.closePath();
     paint(pen, "page", "faint");
     if (closed) cross(pen, x, y, 7, "red", 2);
@@ -77,9 +87,14 @@ Erm.symbols = (() => {
   function arrow(pen, from, to, width, clearance = 11) {
     const length = Math.hypot(to.x - from.x, to.y - from.y);
     if (length < clearance + 4) return;
-    const bend = { x: (from.x + to.x) / 2 - (to.y - from.y) * 0.18, y: (from.y + to.y) / 2 + (to.x - from.x) * 0.18 };
-    const angle = Math.atan2(to.y - bend.y, to.x - bend.x), head = 3.5 + width;
-    const x = to.x - (clearance + head) * Math.cos(angle), y = to.y - (clearance + head) * Math.sin(angle);
+    const bend = {
+      x: (from.x + to.x) / 2 - (to.y - from.y) * 0.18,
+      y: (from.y + to.y) / 2 + (to.x - from.x) * 0.18,
+    };
+    const angle = Math.atan2(to.y - bend.y, to.x - bend.x),
+      head = 3.5 + width;
+    const x = to.x - (clearance + head) * Math.cos(angle),
+      y = to.y - (clearance + head) * Math.sin(angle);
     pen.beginPath();
     pen.moveTo(from.x, from.y);
     pen.quadraticCurveTo(bend.x, bend.y, x, y);
@@ -108,5 +123,18 @@ Erm.symbols = (() => {
     { upTo: Infinity, label: "more", colour: "far", opacity: 0.36 },
   ];
 
-  return { STATUSES, COVER_BANDS, statusOf, outline, paint, write, unit, station, hospital, call, arrow, freshPen };
+  return {
+    STATUSES,
+    COVER_BANDS,
+    statusOf,
+    outline,
+    paint,
+    write,
+    unit,
+    station,
+    hospital,
+    call,
+    arrow,
+    freshPen,
+  };
 })();

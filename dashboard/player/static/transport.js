@@ -1,17 +1,31 @@
 // Under the map: play, step and speed, and a timeline that shows free units, moves and how far planning has got.
 Erm.transport = (() => {
   const { el, words, symbols } = Erm;
-  const SPEEDS = { 10: "10 s", 30: "30 s", 60: "1 min", 120: "2 min", 300: "5 min", 900: "15 min", 3600: "1 hour" };
+  const SPEEDS = {
+    10: "10 s",
+    30: "30 s",
+    60: "1 min",
+    120: "2 min",
+    300: "5 min",
+    900: "15 min",
+    3600: "1 hour",
+  };
   const ICONS = {
     play: "M5 2.5v13l11-6.5z",
     pause: "M4 3h3.5v12H4zM10.5 3H14v12h-3.5z",
     event: "M4 4v10l7-5zM12 4h2v10h-2z",
     move: "M1 4v10l6.5-5zM8 4v10l6.5-5zM15 4h2v10h-2z",
   };
-  const HEIGHT_PX = 42, CHART_PX = 24, SCRUB_STEP_S = 300;
+  const HEIGHT_PX = 42,
+    CHART_PX = 24,
+    SCRUB_STEP_S = 300;
 
   function iconButton(icon, label, keys, onclick, className = "") {
-    const button = Object.assign(el("button", `icon ${className}`), { ariaLabel: label, title: `${label} (${keys})`, onclick });
+    const button = Object.assign(el("button", `icon ${className}`), {
+      ariaLabel: label,
+      title: `${label} (${keys})`,
+      onclick,
+    });
     button.innerHTML = `<svg viewBox="0 0 18 18"><path d="${ICONS[icon]}"/></svg>`;
     return button;
   }
@@ -19,20 +33,28 @@ Erm.transport = (() => {
   function drawTimeline(canvas, width, reels) {
     const pen = symbols.freshPen(canvas, width, HEIGHT_PX);
     if (!reels.length) return;
-    const { scenery, moves } = reels.at(-1), xOf = (time) => (width * time) / scenery.end;
+    const { scenery, moves } = reels.at(-1),
+      xOf = (time) => (width * time) / scenery.end;
     const most = Math.max(...reels.map((reel) => reel.scenery.units));
     reels.forEach((reel, index) => {
       pen.beginPath();
       pen.moveTo(0, CHART_PX);
-      for (let x = 0; x <= xOf(reel.until); x += 2) pen.lineTo(x, CHART_PX * (1 - reel.freeAt((x / width) * scenery.end) / most));
+      for (let x = 0; x <= xOf(reel.until); x += 2)
+        pen.lineTo(x, CHART_PX * (1 - reel.freeAt((x / width) * scenery.end) / most));
       pen.lineTo(xOf(reel.until), CHART_PX);
       pen.globalAlpha = 0.35;
-      symbols.paint(pen, index === reels.length - 1 ? "blue" : null, index === reels.length - 1 ? null : "ink", 1);
+      symbols.paint(
+        pen,
+        index === reels.length - 1 ? "blue" : null,
+        index === reels.length - 1 ? null : "ink",
+        1,
+      );
     });
     pen.globalAlpha = 1;
     pen.fillStyle = Erm.colour("purple");
     for (const move of moves) pen.fillRect(xOf(move.time), CHART_PX + 1, 1, 4);
-    const days = Math.round(scenery.end / 86400), every = days > 2 ? 86400 : 3600 * days * (width > 500 ? 3 : 6);
+    const days = Math.round(scenery.end / 86400),
+      every = days > 2 ? 86400 : 3600 * days * (width > 500 ? 3 : 6);
     for (let time = 0; time < scenery.end - 3600; time += every) {
       const label = days > 2 ? words.weekday(scenery, time + 43200) : words.clock(scenery, time);
       symbols.write(pen, label, Math.max(xOf(time), 16), HEIGHT_PX - 6, "faint", 10);
@@ -58,44 +80,75 @@ Erm.transport = (() => {
       player.speed = speeds[speeds.indexOf(player.speed) + steps] ?? player.speed;
       player.redraw();
     }
-    document.addEventListener("keydown", (event) => {
-      const ownsKey = event.target.matches(event.key === " " ? "button, select, [type=checkbox]" : "select, [type=number]");
-      if (!keys[event.key] || ownsKey || event.ctrlKey || event.metaKey || event.altKey) return;
-      event.preventDefault();
-      event.stopPropagation();
-      keys[event.key](event);
-    }, true);
+    document.addEventListener(
+      "keydown",
+      (event) => {
+        const ownsKey = event.target.matches(
+          event.key === " " ? "button, select, [type=checkbox]" : "select, [type=number]",
+        );
+        if (!keys[event.key] || ownsKey || event.ctrlKey || event.metaKey || event.altKey) return;
+        event.preventDefault();
+        event.stopPropagation();
+        keys[event.key](event);
+      },
+      true,
+    );
   }
 
   const create = (player) => {
-    const play = iconButton("play", "Play", "Space", () => player.setPlaying(!player.playing), "primary play");
-    const speed = Object.assign(el("select"), { ariaLabel: "Speed", title: "Simulated time in each second ([ and ])" });
+    const play = iconButton(
+      "play",
+      "Play",
+      "Space",
+      () => player.setPlaying(!player.playing),
+      "primary play",
+    );
+    const speed = Object.assign(el("select"), {
+      ariaLabel: "Speed",
+      title: "Simulated time in each second ([ and ])",
+    });
     speed.append(...Object.entries(SPEEDS).map(([value, label]) => new Option(`${label} / s`, value)));
     speed.onchange = () => (player.speed = Number(speed.value));
     const chart = el("canvas");
-    const slider = Object.assign(el("input"), { type: "range", min: 0, step: 1, value: 0, ariaLabel: "Time" });
+    const slider = Object.assign(el("input"), {
+      type: "range",
+      min: 0,
+      step: 1,
+      value: 0,
+      ariaLabel: "Time",
+    });
     slider.title = "The shading shows free units, and each tick under it is a move";
     slider.oninput = () => player.seek(Math.round(slider.valueAsNumber / SCRUB_STEP_S) * SCRUB_STEP_S);
     const timeline = el("div", "timeline", chart, slider);
-    const element = el("div", "transport",
+    const element = el(
+      "div",
+      "transport",
       iconButton("move", "Previous move", "Shift ←", () => player.step(-1, true), "back"),
       iconButton("event", "Previous event", "←", () => player.step(-1, false), "back"),
       play,
       iconButton("event", "Next event", "→", () => player.step(1, false)),
       iconButton("move", "Next move", "Shift →", () => player.step(1, true)),
-      speed, timeline);
+      speed,
+      timeline,
+    );
     const redrawChart = () => drawTimeline(chart, timeline.clientWidth, player.reels);
     new ResizeObserver(redrawChart).observe(timeline);
     listenToKeys(player);
 
     function refresh(time) {
-      const label = player.playing ? "Pause" : "Play", scenery = player.reels[0]?.scenery;
+      const label = player.playing ? "Pause" : "Play",
+        scenery = player.reels[0]?.scenery;
       if (play.ariaLabel !== label) {
         Object.assign(play, { ariaLabel: label, title: `${label} (Space)` });
         play.querySelector("path").setAttribute("d", ICONS[label.toLowerCase()]);
       }
       if (document.activeElement !== speed) speed.value = player.speed;
-      if (scenery) Object.assign(slider, { max: scenery.end, value: player.time, ariaValueText: words.clock(scenery, time) });
+      if (scenery)
+        Object.assign(slider, {
+          max: scenery.end,
+          value: player.time,
+          ariaValueText: words.clock(scenery, time),
+        });
     }
     return { element, refresh, redrawChart };
   };

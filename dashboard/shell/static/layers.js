@@ -30,24 +30,38 @@
   }
 
   function click(latlng, marker = null) {
-    if (data?.clicks) view.send({ type: "click", lat: latlng.lat, lon: latlng.lng, cell: view.cellAt(latlng), marker });
+    if (data?.clicks)
+      view.send({ type: "click", lat: latlng.lat, lon: latlng.lng, cell: view.cellAt(latlng), marker });
   }
 
   function draw() {
     const { cells, lines = [], markers = [], legend: key } = data ?? {};
     drawn.clearLayers();
     cells?.colours.forEach((name, cell) => {
-      const style = { stroke: false, fillColor: colour(name ?? "land"), fillOpacity: name ? cells.opacity ?? 0.65 : 0 };
+      const style = {
+        stroke: false,
+        fillColor: colour(name ?? "land"),
+        fillOpacity: name ? (cells.opacity ?? 0.65) : 0,
+      };
       add(L.polygon(view.ground.cells[cell], style), cells.tips?.[cell]);
     });
     for (const line of lines) {
-      const style = { color: colour(line.colour ?? "blue"), weight: line.width ?? 3, dashArray: line.dashed ? "6 7" : null };
+      const style = {
+        color: colour(line.colour ?? "blue"),
+        weight: line.width ?? 3,
+        dashArray: line.dashed ? "6 7" : null,
+      };
       add(L.polyline(line.points, style), line.tip);
     }
     for (const marker of markers) {
-      const icon = L.divIcon({ className: "erm-pin", html: symbol(marker, marker.label), iconSize: [22, 22] });
-      add(L.marker([marker.lat, marker.lon], { icon }), marker.tip)
-        .on("click", (event) => click(event.latlng, marker.id ?? null));
+      const icon = L.divIcon({
+        className: "erm-pin",
+        html: symbol(marker, marker.label),
+        iconSize: [22, 22],
+      });
+      add(L.marker([marker.lat, marker.lon], { icon }), marker.tip).on("click", (event) =>
+        click(event.latlng, marker.id ?? null),
+      );
     }
     legend.hidden = !key;
     const items = (key?.items ?? []).map((item) => el("div", "", swatch(item), item.label));

@@ -11,9 +11,14 @@
 //   Erm.colour(name)    a colour of map.css, such as "blue", for drawing on a canvas
 //   Erm.el(tag, className, ...children)   an element; strings become text, never HTML
 window.Erm = (() => {
-  const FOOT_PX = 10, LEAST_HEIGHT_PX = 460;
+  const FOOT_PX = 10,
+    LEAST_HEIGHT_PX = 460;
   const themeListeners = [];
-  let page = {}, mounted = false, latest, dark, palette = {};
+  let page = {},
+    mounted = false,
+    latest,
+    dark,
+    palette = {};
 
   function el(tag, className, ...children) {
     const element = document.createElement(tag);
@@ -39,7 +44,9 @@ window.Erm = (() => {
 
   // A frame does not inherit its page's typeface.
   function borrowFont() {
-    for (const sheet of [...parent.document.styleSheets].filter(({ href }) => href?.startsWith(location.origin))) {
+    for (const sheet of [...parent.document.styleSheets].filter(({ href }) =>
+      href?.startsWith(location.origin),
+    )) {
       for (const { style } of [...sheet.cssRules].filter((rule) => rule.type === CSSRule.FONT_FACE_RULE)) {
         if (!style.fontFamily.includes("Source Sans") || style.fontStyle === "italic") continue;
         const file = new URL(style.getPropertyValue("src").match(/url\("(.+?)"\)/)[1], sheet.href);
@@ -69,7 +76,10 @@ window.Erm = (() => {
     const shared = { renderer: L.canvas({ pane: "base", padding: 0.5 }), interactive: false };
     const land = L.polygon(ground.outline, { ...shared, weight: 1.2, fillOpacity: 1 }).addTo(map);
     const roads = ground.roads.map((lines, rank) =>
-      L.polyline(lines, { ...shared, weight: [2, 1.1, 0.7][rank], opacity: [0.9, 0.7, 0.5][rank] }).addTo(map));
+      L.polyline(lines, { ...shared, weight: [2, 1.1, 0.7][rank], opacity: [0.9, 0.7, 0.5][rank] }).addTo(
+        map,
+      ),
+    );
     const paint = () => {
       land.setStyle({ color: colour("border"), fillColor: colour("land") });
       roads.forEach((road) => road.setStyle({ color: colour("road") }));
@@ -80,10 +90,16 @@ window.Erm = (() => {
 
   // A refused tile can arrive as a picture of the refusal, which only fetch can tell from a map.
   async function addTiles(map, { tiles, credit }) {
-    L.control.attribution({ prefix: false }).addAttribution(el("span", "", credit).innerHTML).addTo(map);
+    L.control
+      .attribution({ prefix: false })
+      .addAttribution(el("span", "", credit).innerHTML)
+      .addTo(map);
     if (!tiles || tiles === "none") return;
     const trial = L.Util.template(tiles, { s: "a", r: "", z: 0, x: 0, y: 0 });
-    const refused = await fetch(trial).then((reply) => [401, 403, 429].includes(reply.status), () => false);
+    const refused = await fetch(trial).then(
+      (reply) => [401, 403, 429].includes(reply.status),
+      () => false,
+    );
     if (!refused) L.tileLayer(tiles, { maxZoom: 18, referrerPolicy: "origin" }).addTo(map);
   }
 
@@ -95,7 +111,8 @@ window.Erm = (() => {
     }
     new ResizeObserver(() => {
       map.invalidateSize({ animate: false });
-      if (!view.moved && container.clientHeight) map.fitBounds(view.bounds, { animate: false, padding: [6, 6] });
+      if (!view.moved && container.clientHeight)
+        map.fitBounds(view.bounds, { animate: false, padding: [6, 6] });
     }).observe(container);
   }
 
@@ -105,7 +122,8 @@ window.Erm = (() => {
     const follow = (source) => () => {
       if (following) return;
       following = true;
-      for (const map of maps) if (map !== source) map.setView(source.getCenter(), source.getZoom(), { animate: false });
+      for (const map of maps)
+        if (map !== source) map.setView(source.getCenter(), source.getZoom(), { animate: false });
       following = false;
     };
     leader.on("move", follow(leader));
@@ -117,17 +135,26 @@ window.Erm = (() => {
       corners.every(([y, x], index) => {
         const [nextY, nextX] = corners[(index + 1) % 4];
         return (nextX - x) * (lat - y) - (nextY - y) * (lng - x) >= 0;
-      }));
+      }),
+    );
   }
 
-  const stylesLoaded = () => Promise.all([...document.querySelectorAll("link[rel=stylesheet]")].map(
-    (link) => link.sheet || new Promise((resolve) => (link.onload = link.onerror = resolve))));
+  const stylesLoaded = () =>
+    Promise.all(
+      [...document.querySelectorAll("link[rel=stylesheet]")].map(
+        (link) => link.sheet || new Promise((resolve) => (link.onload = link.onerror = resolve)),
+      ),
+    );
 
   async function mount(first, options) {
     followTheme();
     Streamlit.events.addEventListener(Streamlit.RENDER_EVENT, followTheme);
     if (options.fill) fillWindow();
-    const [ground] = await Promise.all([fetch(options.ground).then((reply) => reply.json()), stylesLoaded(), borrowFont()]);
+    const [ground] = await Promise.all([
+      fetch(options.ground).then((reply) => reply.json()),
+      stylesLoaded(),
+      borrowFont(),
+    ]);
     followTheme();
     palette = {};
     const maps = [];
@@ -136,7 +163,9 @@ window.Erm = (() => {
       root: document.body.appendChild(el("div", "erm-root")),
       ground,
       bounds: L.latLngBounds(ground.cells.flat()),
-      get dark() { return dark; },
+      get dark() {
+        return dark;
+      },
       cellAt: (latlng) => cellAt(ground.cells, latlng),
       send: (event) => Streamlit.setComponentValue({ id: `${Date.now()}-${Math.random()}`, event }),
       onTheme: (listener) => themeListeners.push(listener),
