@@ -1,6 +1,6 @@
 """A city for choosing settings: fitted without the last month of training, which it then scores on.
 
-    uv run python benchmarks/validation.py cities/nashville cities/validation
+uv run python benchmarks/validation.py cities/nashville cities/validation
 """
 
 import sys

@@ -18,6 +18,7 @@ _HOMES = {
     "city.city": ["City"],
     "city.folder": ["figures_only", "load_city", "save_city"],
     "city.trips": ["travel"],
+    "demand": ["load_forecast"],
     "routing.routes": ["route"],
     "sim.run": ["Run"],
     "sim.run_folder": ["load_run", "save_run"],
@@ -26,6 +27,7 @@ _HOMES = {
     "sim.what_ifs": ["Blackout", "Failure", "Shift", "StationChange", "Surge"],
     "study.build": ["build_city"],
     "study.comparison": ["Comparison", "compare"],
+    "study.forecasting": ["score_forecast"],
     "study.matrix_city": ["build_matrix_city"],
     "study.runs": ["simulate", "start_simulation"],
 }

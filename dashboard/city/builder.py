@@ -1,6 +1,7 @@
 """A new city from files: the same build as `erm city build`."""
 
 from datetime import date
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -66,7 +67,7 @@ def _demand(slot: str, usual: str) -> tuple[str, date | None]:
     about = "Of this kind of incident, and of its scenario. Letters, digits, - and _."
     name = address.kept(left.text_input, "Called", f"city_{slot}_name", usual, max_chars=40, help=about)
     cut = address.kept(
-        lambda *labels, **options: right.date_input(*labels, value=None, **options),
+        partial(right.date_input, value=None),
         "First held-out day",
         f"city_{slot}_until",
         None,

@@ -1,6 +1,7 @@
 """The settings that the Plan page's views share. Each belongs in a horizontal container."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -52,7 +53,7 @@ def calls(city: City, chosen: Scenario) -> dict[str, Any]:
         st.caption("Plans are chosen on the training period, and confirmed on the days after it.")
         source = address.kept(st.selectbox, "Confirm on", "plan_calls", sources[0], options=sources)
         days = address.kept(
-            lambda *labels, **options: st.number_input(*labels, value=None, **options),
+            partial(st.number_input, value=None),
             "Days",
             "plan_days",
             None,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import UTC, datetime, time, timedelta
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -23,6 +24,7 @@ SOURCES = ("A table", "The playhead")
 MOVES_PX = 305
 STEP_S = 900
 NOON_MIN = 720
+FRESH_FOR_S = 300
 
 Question = tuple[Any, Callable[[jobs.Job[Advice]], Advice]]
 """All that a piece of advice depends on, and the work that gives it."""
@@ -59,7 +61,7 @@ def show(city: City) -> None:
 def _from_table(city: City, policy: PolicySettings, within_s: float, place: Any) -> Question:
     scenario = controls.scenario(city)
     at = address.kept(
-        lambda *labels, **options: st.datetime_input(*labels, value=None, **options),
+        partial(st.datetime_input, value=None),
         "Local time (empty: now)",
         "plan_time",
         None,
@@ -68,16 +70,13 @@ def _from_table(city: City, policy: PolicySettings, within_s: float, place: Any)
         max_value=forms.LATEST,
         width=210,
     )
-    at = at or datetime.now(UTC).replace(second=0, microsecond=0)
     stage = set_stage(city, scenario)
     roster.offer_upload(stage)
     with place:
         table = roster.edit(stage)
-    # "Now" moves on, but a search that takes over a minute must not start again for that.
-    running = jobs.find("plan_advice")
-    if at.tzinfo and running and running.inputs[-1][:2] == (table, scenario) and running.inputs[-1][2].tzinfo:
-        at = running.inputs[-1][2] if at - running.inputs[-1][2] < timedelta(minutes=10) else at
-    return (table, scenario, at), lambda _: recommend(
+    # Advice for "now" is given afresh at each edit, and otherwise lasts a few minutes.
+    asked = at or datetime.now(UTC).timestamp() // FRESH_FOR_S
+    return (table, scenario, asked), lambda _: recommend(
         city, table, policy, scenario=scenario, at=at, within_s=within_s
     )
 

@@ -90,10 +90,8 @@ def build(
     flags = {"day_first": day_first, "sheet": sheet, "swap_coordinates": swap_coordinates}
     reading = {
         file: options.read_options(
-            *(
-                _meant_for(file, texts, [*files, *sites], by_default=file in files)
-                for texts in (column, where)
-            ),
+            _meant_for(file, column, [*files, *sites], by_default=file in files),
+            _meant_for(file, where, [*files, *sites], by_default=file in files),
             crs=crs,
             encoding=encoding,
             **(flags if file in files else {}),

@@ -1,5 +1,6 @@
 """Distances, coordinate systems and time zones of places."""
 
+import re
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -12,6 +13,11 @@ if TYPE_CHECKING:
 
 _EARTH_RADIUS_M = 6_371_009
 Degrees = np.ndarray | float
+
+# PROJ would open whatever path or address a definition names.
+_NAMES_A_FILE = (
+    r"(?i)grids?\s*=(?!\s*@null\b(?!,))|init\s*=(?!\s*(epsg|esri):\d)|(file|model)\s*=|parameterfile"
+)
 
 
 def distance_m(lat: Degrees, lon: Degrees, other_lat: Degrees, other_lon: Degrees) -> np.ndarray:
@@ -33,11 +39,16 @@ def crs_named(name: str) -> "CRS":
     from pyproj.exceptions import CRSError
 
     try:
-        return CRS.from_user_input(name.strip())
+        system = None if re.search(_NAMES_A_FILE, name) else CRS.from_user_input(name.strip())
     except CRSError as error:
         raise InputError(
             f"{name!r} is not a coordinate system. Give a code, as in --crs EPSG:2274."
         ) from error
+    if system is None or re.search(_NAMES_A_FILE, system.to_wkt()):
+        raise InputError(
+            "Its coordinate system refers to another file. Use a code instead, such as EPSG:2274."
+        )
+    return system
 
 
 def to_degrees(x: np.ndarray, y: np.ndarray, crs: str) -> tuple[np.ndarray, np.ndarray]:

@@ -79,7 +79,7 @@ def _read_polygons(file: Path, options: ReadOptions) -> "gpd.GeoDataFrame":
     if features.crs is None:
         degrees = np.abs(features.total_bounds).max() <= 180
         features = features.set_crs(crs_named(options.crs) if options.crs and not degrees else "EPSG:4326")
-    features = features.to_crs("EPSG:4326")
+    features = features.set_crs(crs_named(features.crs.to_wkt()), allow_override=True).to_crs("EPSG:4326")
     west, south, east, north = features.total_bounds
     if not (in_degrees(south, west) and in_degrees(north, east)):
         raise InputError(

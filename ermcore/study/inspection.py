@@ -124,7 +124,7 @@ class Preview:
 
 
 def preview(path: Path, options: ReadOptions, *, of_incidents: bool) -> Preview:
-    head, values = pd.DataFrame(), {}
+    head, values = pd.DataFrame(), dict[str, list[str]]()
     try:
         head, values = _glance(path, options)
         return Preview(head, values, (read_incidents if of_incidents else read_sites)(path, options), None)

@@ -90,6 +90,7 @@ def test_a_failed_build_leaves_the_earlier_city_whole(build, tmp_path, monkeypat
         (["--incidents", "paper=calls.csv"], "cannot name a demand"),
         (["--incidents", "more=missing.csv"], "no such file"),
         (["--column", "stations:name=Title"], "no column 'Title'"),
+        (["--crs", "+proj=longlat +ellps=clrk66 +nadgrids=./shift.gsb"], "refers to another file"),
         (["--where", "Kind=Flood"], "one of: Medical, Fire"),
     ],
 )

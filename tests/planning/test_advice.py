@@ -100,7 +100,7 @@ def test_a_playheads_table_gives_the_same_fleet_back(street, state, seconds):
 def test_other_names_and_spellings_read_the_same(state):
     clean = read_unit_states(state("unit,status,lat,lon\nM1,free,36.1,-86.7\nM2,on scene,36.2,-86.8\n"))
     others = [
-        "\ufeffCall Sign;Current Status;Latitude;Longitude\r\n M1 ;AVAILABLE;36,1;-86,7\r\nM2;At_Scene;36,2;-86,8",
+        "\ufeffCall Sign;Unit Status;Lat;Lng\r\n M1 ;AVAILABLE;36,1;-86,7\r\nM2;At_Scene;36,2;-86,8",
         json.dumps(
             [
                 {"unit": "M1", "status": "idle", "point": "(36.1, -86.7)"},

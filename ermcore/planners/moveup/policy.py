@@ -7,17 +7,26 @@ import numpy as np
 from ermcore import clock
 from ermcore.planners.base import PolicySettings, setting
 from ermcore.planners.moves import cover_gained
-from ermcore.planners.moveup.choose import Fleet, Model, choose_moves
+from ermcore.planners.moveup.choose import CHOICE, Fleet, Model, choose_moves, workspace
 from ermcore.planners.moveup.prices import station_prices
 from ermcore.sim.outlook import Outlook
 from ermcore.sim.policy import Decision, Move, Planner, Wake
 from ermcore.sim.records import NEVER
 from ermcore.sim.stage import Stage
 from ermcore.sim.timetable import surge_cells
-from ermcore.sim.view import View
+from ermcore.sim.view import View, after_moves
 
 SLICE_EDGES_MIN = np.array([0, 6, 16, np.inf])
 MOMENTS_MIN = np.array([3, 11, 32])
+DIAL = np.array(
+    [
+        [0, 0.2, 0.4, 0.6, 0.8, 1],
+        [8, 8, 5, 2.5, 1.2, 0.3],
+        [60, 10, 2, 1, 0.5, 0.2],
+        [25, 2, 0.2, 0.1, 0.05, 0.05],
+    ]
+)
+"""Eagerness; then the seconds of response that must be saved by a mile, a move, and a change of course."""
 SHIFT_HOURS = 12
 MOST_MOVES = 8
 """In one decision; the next comes within minutes."""
@@ -30,8 +39,13 @@ class Moveup(PolicySettings):
     title = "Move-up"
     summary = "Moves a unit when the cover that it adds, on its way and once there, is worth the miles."
 
-    mile_s: float = setting(5, "Cost of a mile", "x", ge=0)
-    move_s: float = setting(1, "Cost of a move", "x", ge=0)
+    eagerness: float = setting(
+        0.6,
+        "Eagerness to move",
+        "From 0, rarely move, to 1, the fastest response whatever the miles.",
+        ge=0,
+        le=1,
+    )
     longest_move_min: float | None = setting(None, "Longest move (min)", "Unset: no limit.", gt=0)
     rest_min: float = setting(0, "Least rest between moves (min)", "For each unit.", ge=0, le=1440)
     moves_a_shift: int | None = setting(
@@ -41,10 +55,12 @@ class Moveup(PolicySettings):
         50, "Look ahead (min)", "Cover counts for less and less over this time.", advanced=True, ge=1, le=600
     )
     busy_chance: float = setting(
-        0.15, "Chance that a free unit is taken", "Besides its own load.", advanced=True, ge=0, lt=1
-    )
-    load_weight: float = setting(
-        0, "Weight of a station's load", "0 treats all stations as equally busy.", advanced=True, ge=0, le=10
+        0.15,
+        "Chance that a free unit is taken",
+        "Higher values favour double cover.",
+        advanced=True,
+        ge=0,
+        lt=1,
     )
     returning_weight: float = setting(
         0.6, "Trust in units soon free", "0 ignores busy units.", advanced=True, ge=0, le=1
@@ -60,11 +76,8 @@ class Moveup(PolicySettings):
     price_weight: float = setting(
         1, "Weight of later miles", "0 counts only the miles of the move itself.", advanced=True, ge=0, le=3
     )
-    chain_tries: int = setting(
-        2, "Chains tried", "Pairs of short moves weighed against one long one.", advanced=True, ge=0, le=50
-    )
     choices: int = setting(
-        4,
+        6,
         "Stations weighed",
         "Each unit's nearest with room; twice as many on the road.",
         advanced=True,
@@ -107,6 +120,9 @@ class _MoveUp:
         moments, spans = 60.0 * MOMENTS_MIN, -horizon_s * np.diff(np.exp(-60 * SLICE_EDGES_MIN / horizon_s))
         if not settings.on_the_way:
             moments, spans = moments[-1:], np.array([horizon_s])
+        mile_s, move_s, redirect_s = (
+            float(np.interp(settings.eagerness, DIAL[0], cost)) for cost in DIAL[1:]
+        )
         self._model = Model(
             table,
             stage.city.station_places[stage.capacity > 0],
@@ -114,14 +130,13 @@ class _MoveUp:
             moments,
             spans,
             settings.busy_chance,
-            settings.load_weight,
             settings.returning_weight,
             60 * settings.returning_min,
-            settings.mile_s,
-            settings.move_s,
+            mile_s,
+            move_s,
+            redirect_s,
             60 * settings.longest_move_min if settings.longest_move_min else NEVER / 2,
             settings.choices,
-            settings.chain_tries,
         )
 
     def decide(self, view: View) -> Decision:
@@ -131,22 +146,15 @@ class _MoveUp:
             view.units.dtype
         )
         fleet = Fleet(view.now, likeliest, self._movable(view), rates[self._cells].astype(np.float32))
-        calls, moves = max(rates.sum() * horizon_s, 1e-9), list[Move]()
-        for gain, _, unit, place, backfills in choose_moves(
-            stage.world, self._model, fleet, MOST_MOVES
-        ).tolist():
+        chosen = np.zeros(MOST_MOVES, CHOICE)
+        count = choose_moves(stage.world, self._model, fleet, workspace(self._model, fleet), chosen)
+        calls, moves = max(rates.sum() * horizon_s, 1e-9), []
+        for gain, _, unit, place in chosen[:count].tolist():
             station = place - stage.city.cells
-            if unit not in view.free:
-                continue
-            if backfills:
-                reason = (
-                    f"It fills {stage.station_names[station]}, which unit {moves[-1].unit + 1} is leaving: "
-                )
-                reason += "two short moves close the gap sooner than one long one."
-            elif gain <= 0:
-                reason = f"{stage.station_names[station]} gives about the same cover, for less driving or as part of a chain."
-            else:
+            reason = f"{stage.station_names[station]} gives nearly the same cover, for less driving."
+            if gain > 0:
                 reason = cover_gained(stage, view, rates, unit, station)
+                view = after_moves(view, [(unit, place)]) if count > 1 else view
             moves.append(Move(unit, station, reason, gain / calls))
         return Decision(moves)
 

@@ -1,6 +1,7 @@
 """The fleet at one moment, as a planner sees it: from a table of places and statuses, or from a run."""
 
 import difflib
+import unicodedata
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -120,10 +121,10 @@ def station_named(stage: Stage, unit: str, name: str) -> int:
     """-1 if there is no name. A bare 7 is Station 7."""
     if not name:
         return -1
-    known = [station.casefold() for station in stage.station_names]
+    known = [_folded(station) for station in stage.station_names]
     for spelling in (
-        name.casefold(),
-        name.casefold().removeprefix("'"),
+        _folded(name),
+        _folded(name).removeprefix("'"),
         f"station {name.removesuffix('.0').lstrip('0')}",
     ):
         if spelling in known:
@@ -137,6 +138,10 @@ def station_named(stage: Stage, unit: str, name: str) -> int:
         f"Unit {unit} belongs to {name!r}, but {stage.city.name} has no such station. The nearest names are "
         f"{alike}. Mend it, or leave it empty."
     )
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def _points(stage: Stage, states: pd.DataFrame, stations: np.ndarray) -> np.ndarray:
