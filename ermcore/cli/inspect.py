@@ -38,7 +38,7 @@ def inspect(
         file, options.read_options(column, where, swap_coordinates=swap_coordinates, **flags)
     )
     if dropped:
-        write_atomically(dropped, csv_text(read.dropped_rows))
+        write_atomically(dropped, csv_text(read.dropped_rows.reset_index()))
     if as_json:
         print_json(describe_incidents(read))
     else:

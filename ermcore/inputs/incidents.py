@@ -16,6 +16,7 @@ from ermcore.inputs.repeats import find_identity_columns, incident_numbers, repe
 from ermcore.inputs.sieve import FILTERED_OUT, Sieve
 from ermcore.inputs.tables import TABLE_FORMATS, Table, is_blank, read_table
 from ermcore.inputs.time_columns import find_time_columns
+from ermcore.inputs.time_parts import with_joined_parts
 from ermcore.inputs.times import parse_clocks, parse_stamps, to_utc, wall_clock
 
 _NOTABLE_LOSS = 0.2
@@ -42,11 +43,12 @@ def read_incidents(path: FilePath, options: ReadOptions | None = None) -> Incide
     """One row for each incident in a file. Whatever is left out is counted by reason."""
     options = options or ReadOptions()
     with reading(path, TABLE_FORMATS) as file:
-        table = read_table(file, options)
+        written = read_table(file, options)
+        table = with_joined_parts(written, options.columns)
         chosen = chosen_columns(table.header, options.columns, INCIDENT_ROLES)
         columns = find_place_columns(table, chosen, options.crs)
         columns = find_time_columns(table, chosen | columns) | columns | find_identity_columns(table, chosen)
-        sieve = Sieve(table.cells)
+        sieve = Sieve(written.cells)
         sieve.keep_where(options.where)
         places = read_places(table, columns, options, sieve)
         own_zone = zone_named(timezone_at(*places[sieve.kept].quantile(0.5, interpolation="lower")))
@@ -60,7 +62,7 @@ def read_incidents(path: FilePath, options: ReadOptions | None = None) -> Incide
             dropped=sieve.counts(),
             dropped_rows=sieve.dropped_rows(),
             columns=columns,
-            header=table.header,
+            header=written.header,
             warnings=table.warnings + _doubts(rows, sieve, own_zone),
         )
 

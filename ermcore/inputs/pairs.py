@@ -1,18 +1,25 @@
 """Trips timed by another router, against which a city's travel times are checked."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from ermcore.errors import InputError
+from ermcore.inputs.columns import first, ranked
+from ermcore.inputs.files import FilePath, listed, reading
+from ermcore.inputs.numbers import to_numbers
+from ermcore.inputs.options import ReadOptions
+from ermcore.inputs.tables import TABLE_FORMATS, read_table
 
 COLUMNS = ["from_lat", "from_lon", "to_lat", "to_lon", "seconds"]
 
 
-def read_trip_pairs(path: str | Path) -> pd.DataFrame:
-    try:
-        return pd.read_csv(path, usecols=COLUMNS, dtype=float, encoding="utf-8-sig").dropna()
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"Cannot read trips from {path} ({error}). It must be a CSV of numbers: {', '.join(COLUMNS)}."
-        ) from error
+def read_trip_pairs(path: FilePath) -> pd.DataFrame:
+    with reading(path, TABLE_FORMATS) as file:
+        table, trips = read_table(file, ReadOptions()), {}
+        for role in COLUMNS:
+            name = first(ranked(table.header, [role.replace("_", " ")]))
+            if name is None:
+                raise InputError(f"It has no column {role}. It needs: {listed(COLUMNS)}.")
+            trips[role] = to_numbers(table.cells[name])
+            for row, text in table.cells[name][trips[role].isna()].items():
+                raise InputError(f"Row {row} has {text!r} in {name}. Give a number, or remove the row.")
+        return pd.DataFrame(trips).reset_index(drop=True)

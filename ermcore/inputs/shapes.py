@@ -36,16 +36,19 @@ def read_boundary(
 ) -> "shapely.Polygon | shapely.MultiPolygon":
     """All the polygons of a file as one shape, in degrees."""
     with reading(path, _FORMATS) as file:
-        return _read_polygons(file, options or ReadOptions()).union_all()
+        return _read_polygons(file, options or ReadOptions(), []).union_all()
 
 
 def read_areas(path: FilePath, options: ReadOptions | None = None) -> "gpd.GeoDataFrame":
-    """`name`, `income`, `population` and `geometry` (in degrees) of each area; NaN where absent."""
+    """`name`, `income`, `population` and `geometry` (in degrees) of each area; NaN where absent.
+
+    Doubts about the reading are in `attrs["warnings"]`.
+    """
     import geopandas as gpd
 
-    options = options or ReadOptions()
+    options, warnings = options or ReadOptions(), list[str]()
     with reading(path, _FORMATS) as file:
-        polygons = _read_polygons(file, options)
+        polygons = _read_polygons(file, options, warnings)
         cells = pd.DataFrame(polygons.drop(columns=polygons.active_geometry_name)).astype("str").fillna("")
         header = list(cells.columns)
         chosen = chosen_columns(header, options.columns, AREA_ROLES)
@@ -61,16 +64,18 @@ def read_areas(path: FilePath, options: ReadOptions | None = None) -> "gpd.GeoDa
         # The census writes 0 or a negative code where it has no estimate.
         areas["income"] = areas["income"].where(areas["income"] > 0)
         areas["population"] = areas["population"].where(areas["population"] >= 0)
-        return gpd.GeoDataFrame(areas, geometry=polygons.geometry.to_numpy(), crs="EPSG:4326")
+        areas = gpd.GeoDataFrame(areas, geometry=polygons.geometry.to_numpy(), crs="EPSG:4326")
+        areas.attrs["warnings"] = warnings
+        return areas
 
 
-def _read_polygons(file: Path, options: ReadOptions) -> "gpd.GeoDataFrame":
+def _read_polygons(file: Path, options: ReadOptions, warnings: list[str]) -> "gpd.GeoDataFrame":
     from ermcore.inputs.features import read_features
 
     kind, data = unpack(file, options.sheet)
     if kind not in ("json", "geopackage", "shapefile", "parquet"):
         raise InputError(f"This is not a map of areas. Give {_FORMATS}.")
-    features = read_features(kind, data, options, [])
+    features = read_features(kind, data, options, warnings)
     features = features[features.geometry.notna()].reset_index(drop=True)
     features.geometry = features.geometry.force_2d().map(_enclosed).set_crs(features.crs, allow_override=True)
     features = features[~features.is_empty].reset_index(drop=True)

@@ -52,6 +52,8 @@ class Sieve:
         reasons = np.empty(len(self.kept), dtype=object)
         for reason, rows in self._dropped.items():
             reasons[rows] = reason
-        dropped = self._cells[~self.kept].rename(columns={"reason": "reason (in the file)"})
+        dropped = self._cells[~self.kept].rename(
+            columns={own: f"{own} (in the file)" for own in ("row", "reason")}
+        )
         dropped.insert(0, "reason", pd.array(reasons[~self.kept], dtype="str"))
         return dropped

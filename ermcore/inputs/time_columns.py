@@ -23,7 +23,7 @@ _CALL_NAMES = (
     ".*(creat|report|start|open).*",
     f".*{_WHEN}.*",
 )
-_CLOCK_NAMES = (r".*(time|\btm\b|hour|zeit|hora|heure|clock).*",)
+_CLOCK_NAMES = (r".*(time|\btm\b|hour|\bh[rh]\b|stunde|zeit|hora|heure|clock).*",)
 _DURATION = r"respon|attend|duration|elapsed|travel|delay|turnout|second|minute|zone"
 _UTC = ZoneInfo("UTC")
 
@@ -63,7 +63,8 @@ def _call_columns(table: Table, chosen: dict[str, str], free: list[str]) -> dict
     if best is None:
         raise InputError(
             f"No dates were found among its columns: {listed(table.header)}. "
-            "Name the column with --column time=NAME, or two with --column date=NAME --column time=NAME."
+            "Name the column with --column time=NAME, or two with --column date=NAME --column time=NAME. "
+            "Join split ones as in --column date=YEAR+MONTH+DAY --column time=HOUR+MINUTE."
         )
     if not day and _has_clocks(table, best):
         return {"time": best}
@@ -74,7 +75,9 @@ def _call_columns(table: Table, chosen: dict[str, str], free: list[str]) -> dict
         name for name in ranked(others, [".*"], unwanted) if _is_clock(table, name, r"\d:\d\d")
     ]
     if clocks:
-        return {"date": best, "time": max(clocks, key=lambda name: _likeness(name, best))}
+        clock = max(clocks, key=lambda name: _likeness(name, best))
+        with_minutes = first(name for name in others if name.startswith(f"{clock}+"))
+        return {"date": best, "time": with_minutes or clock}
     return {"time": day or first(dated, lambda name: _has_clocks(table, name)) or best}
 
 

@@ -43,7 +43,7 @@ def read_unit_states(path: FilePath, options: ReadOptions | None = None) -> pd.D
     """unit, status, station ('' if none), lat, lon, minutes (in that status), rested (minutes since a move).
 
     A number that the file leaves out is NaN. A row that cannot be read is refused, and never dropped:
-    advice for a fleet that lacks a unit would be wrong.
+    advice for a fleet that lacks a unit would be wrong. Doubts about the reading are in `attrs["warnings"]`.
     """
     options = options or ReadOptions()
     with reading(path, TABLE_FORMATS) as file:
@@ -72,7 +72,9 @@ def read_unit_states(path: FilePath, options: ReadOptions | None = None) -> pd.D
             }
         )
         states = states.join(_places(table, chosen, options))
-        return states.assign(minutes=_minutes(cells["minutes"]), rested=_minutes(cells["rested"]))
+        states = states.assign(minutes=_minutes(cells["minutes"]), rested=_minutes(cells["rested"]))
+        states.attrs["warnings"] = table.warnings
+        return states
 
 
 def _unit_names(names: pd.Series) -> pd.Series:

@@ -87,6 +87,7 @@ def build_city(
     else:
         timezone = zone_named(timezone).key
     layers = {_layer_name(path): inputs.read_areas(path) for path in areas}
+    notes += [f"{key}: {warning}" for key, layer in layers.items() for warning in layer.attrs["warnings"]]
     daily_weather = inputs.read_weather(weather) if weather else None
     pairs = read_trip_pairs(check_travel) if check_travel else None
     outline = inputs.read_boundary(boundary) if boundary else None

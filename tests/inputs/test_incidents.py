@@ -50,6 +50,30 @@ def test_date_and_clock_in_two_columns(read, day, clock):
     assert utc(read("Call Date;Call Time", f"{day};{clock}").rows.time) == ["2024-01-31 20:30"]
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "columns"),
+    [
+        ("Year;Month;Day;Hour;Minute;Date Closed", "2024;1;2;14;5;2024-03-20 10:00", {}),
+        ("OCC_DAY;OCC_MONTH;OCC_YEAR;Time", "2.0;January;24;2:05 PM", {}),
+        ("Day;Day of Month;Month;Year;Time", "Tuesday;2;1;2024;1405", {}),
+        ("Date;Hour;Minute;Second", "2024-01-02;14;5;9", {}),
+        ("vuosi;kk;pv;h;m", "2024;1;2;14;5", {"date": "vuosi + KK + pv", "time": "h+m"}),
+    ],
+)
+def test_a_date_or_clock_split_over_columns(read, header, row, columns):
+    incidents = read(header, row, columns=columns)
+    assert utc(incidents.rows.time) == ["2024-01-02 20:05"]
+    assert incidents.header == [*header.split(";"), "lat", "lon"]
+
+
+def test_split_dates_that_are_no_dates_are_dropped_as_written(read):
+    incidents = read("Year;Month;Day;Hour", "2024;1;2;14", "2024;1;3;9", "2024;2;30;14", ";;;")
+    assert incidents.dropped == {"no time": 1, "unreadable time": 1}
+    assert not [name for name in incidents.dropped_rows if "+" in name]
+    with pytest.raises(InputError, match=r"date=YEAR\+MONTH\+DAY"):
+        read("Year;Month;Day", "2024;1;2", columns={"date": "Year+Month"})
+
+
 def test_the_call_time_is_preferred_to_later_ones(read):
     header = "Closed Date;Dispatch Time;OnSceneDtTm;ReceivedDtTm;Response Time"
     incidents = read(header, "2024-01-31 15:00;2024-01-31 14:31;2024-01-31 14:37;2024-01-31 14:30;00:07:00")

@@ -97,6 +97,11 @@ def test_a_playheads_table_gives_the_same_fleet_back(street, state, seconds):
     )
 
 
+def test_a_guessed_encoding_is_named(street, tmp_path):
+    (tmp_path / "state.csv").write_bytes(ONE_FREE.replace("A,", "Médic,").encode("cp1252"))
+    assert "read as cp1252" in recommend(street, tmp_path / "state.csv", "static", scenario=SCENARIO).notes[0]
+
+
 def test_other_names_and_spellings_read_the_same(state):
     clean = read_unit_states(state("unit,status,lat,lon\nM1,free,36.1,-86.7\nM2,on scene,36.2,-86.8\n"))
     others = [

@@ -1,7 +1,7 @@
 """A policy's moves for the present moment, each with its reason, its gain, and cover before and after."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -79,7 +79,7 @@ def recommend(
         present = present_from(city, scenario, states, at or datetime.now(UTC))
     except InputError as error:
         raise type(error)(f"{Path(state).name}: {error}") from error
-    return advise(present, settings, within_s)
+    return advise(replace(present, notes=(*states.attrs["warnings"], *present.notes)), settings, within_s)
 
 
 def advise(
