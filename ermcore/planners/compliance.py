@@ -21,7 +21,7 @@ class Compliance(PolicySettings):
     summary = "Follows a printed table of which stations to staff for each number of free units."
 
     busy_chance: float = setting(
-        0.3, "Chance that a unit is busy", "Higher values put more of the list near heavy demand.", ge=0, lt=1
+        0.1, "Chance that a unit is busy", "Higher values put more of the list near heavy demand.", ge=0, lt=1
     )
 
     def planner(self, stage: Stage, outlook: Outlook) -> Planner:

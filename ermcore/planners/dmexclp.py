@@ -22,9 +22,9 @@ class Dmexclp(PolicySettings):
     title = "DMEXCLP"
     summary = "A unit that has just come free goes where it adds the most expected cover. No other moves."
 
-    threshold_min: float = setting(4, "Covered within (min)", "Minutes of driving.", gt=0, le=120)
+    threshold_min: float = setting(3.25, "Covered within (min)", "Minutes of driving.", gt=0, le=120)
     busy_chance: float = setting(
-        0.3, "Chance that a unit is busy", "Higher values favour double cover.", ge=0, lt=1
+        0.15, "Chance that a unit is busy", "Higher values favour double cover.", ge=0, lt=1
     )
 
     def planner(self, stage: Stage, outlook: Outlook) -> Planner:

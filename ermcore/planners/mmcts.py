@@ -51,10 +51,10 @@ class Mmcts(SearchSettings):
     }
 
     iterations: int = setting(
-        6, "Iterations", "For each agent's tree on each chain.", advanced=True, ge=1, le=100_000
+        8, "Iterations", "For each agent's tree on each chain.", advanced=True, ge=1, le=100_000
     )
-    chains: int = setting(300, "Sampled futures", "Every choice is scored on the same ones.", ge=1, le=20_000)
-    horizon_min: float = setting(45, "Look ahead (min)", "The length of a sampled future.", ge=1, le=1440)
+    chains: int = setting(150, "Sampled futures", "Every choice is scored on the same ones.", ge=1, le=20_000)
+    horizon_min: float = setting(30, "Look ahead (min)", "The length of a sampled future.", ge=1, le=1440)
     every_min: float = setting(
         20, "Rebalance every (min)", "The longest time between decisions.", ge=1, le=1440
     )

@@ -52,7 +52,7 @@ class Hierarchical(SearchSettings):
         32, "Iterations", "For each region's tree on each chain.", advanced=True, ge=1, le=100_000
     )
     chains: int = setting(300, "Sampled futures", "Every choice is scored on the same ones.", ge=1, le=20_000)
-    horizon_min: float = setting(60, "Look ahead (min)", "The length of a sampled future.", ge=1, le=1440)
+    horizon_min: float = setting(45, "Look ahead (min)", "The length of a sampled future.", ge=1, le=1440)
     every_min: float = setting(
         60, "Rebalance at least every (min)", "It also does after each call.", ge=1, le=1440
     )
@@ -66,7 +66,7 @@ class Hierarchical(SearchSettings):
         "By the M/M/c wait, that plus the drive, a random forest of simulated responses, or not at all.",
     )
     crossing_gain_s: float = setting(
-        30,
+        3,
         "Gain needed to cross (s)",
         "The estimated gain for which a unit changes region.",
         advanced=True,

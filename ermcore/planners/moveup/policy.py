@@ -18,15 +18,18 @@ from ermcore.sim.view import View, after_moves
 
 SLICE_EDGES_MIN = np.array([0, 6, 16, np.inf])
 MOMENTS_MIN = np.array([3, 11, 32])
-DIAL = np.array(
-    [
-        [0, 0.2, 0.4, 0.6, 0.8, 1],
-        [8, 8, 5, 2.5, 1.2, 0.3],
-        [60, 10, 2, 1, 0.5, 0.2],
-        [25, 2, 0.2, 0.1, 0.05, 0.05],
-    ]
-)
-"""Eagerness; then the seconds of response that must be saved by a mile, a move, and a change of course."""
+DIAL = {
+    "eagerness": [0, 0.2, 0.4, 0.6, 0.8, 1],
+    "mile_s": [30, 28, 5, 1.6, 0.6, 0.2],
+    "move_s": [120, 20, 2, 0.7, 0.5, 0.2],
+    "redirect_s": [50, 4, 0.2, 0.1, 0.05, 0.05],
+    "horizon": [0.55, 0.55, 0.3, 0.17, 0.11, 0.11],
+}
+"""The seconds of response that a mile, a move and a change of course must save. The horizon is a share of
+the time between one unit's calls: the more rarely a fleet moves, the longer it lives with each choice."""
+HORIZON_RANGE_S = (600, 36_000)
+SOON_SHARE = 0.5
+"""A unit is soon free if it is due within this share of the horizon."""
 SHIFT_HOURS = 12
 MOST_MOVES = 8
 """In one decision; the next comes within minutes."""
@@ -40,7 +43,7 @@ class Moveup(PolicySettings):
     summary = "Moves a unit when the cover that it adds, on its way and once there, is worth the miles."
 
     eagerness: float = setting(
-        0.6,
+        0.8,
         "Eagerness to move",
         "From 0, rarely move, to 1, the fastest response whatever the miles.",
         ge=0,
@@ -51,11 +54,16 @@ class Moveup(PolicySettings):
     moves_a_shift: int | None = setting(
         None, "Moves a shift", "For each unit, in any 12 hours. Unset: no limit.", ge=0
     )
-    horizon_min: float = setting(
-        50, "Look ahead (min)", "Cover counts for less and less over this time.", advanced=True, ge=1, le=600
+    horizon_min: float | None = setting(
+        None,
+        "Look ahead (min)",
+        "Cover counts for less and less over this time. Unset: by the eagerness and the calls a unit.",
+        advanced=True,
+        ge=1,
+        le=600,
     )
     busy_chance: float = setting(
-        0.15,
+        0.07,
         "Chance that a free unit is taken",
         "Higher values favour double cover.",
         advanced=True,
@@ -63,21 +71,13 @@ class Moveup(PolicySettings):
         lt=1,
     )
     returning_weight: float = setting(
-        0.6, "Trust in units soon free", "0 ignores busy units.", advanced=True, ge=0, le=1
-    )
-    returning_min: float = setting(
-        20,
-        "Soon free means (min)",
-        "Busy units due within this time are counted on.",
-        advanced=True,
-        ge=0,
-        le=600,
+        0.4, "Trust in units soon free", "0 ignores busy units.", advanced=True, ge=0, le=1
     )
     price_weight: float = setting(
         1, "Weight of later miles", "0 counts only the miles of the move itself.", advanced=True, ge=0, le=3
     )
     choices: int = setting(
-        6,
+        4,
         "Stations weighed",
         "Each unit's nearest with room; twice as many on the road.",
         advanced=True,
@@ -116,13 +116,13 @@ class _MoveUp:
         self.wake = Wake(60 * settings.every_min, on_dispatch=True, on_release=True)
         self._settings, self._stage, self._outlook = settings, stage, outlook
         self._cells, table = _cells_that_count(stage)
-        horizon_s = 60 * settings.horizon_min
+        dial = {name: float(np.interp(settings.eagerness, DIAL["eagerness"], DIAL[name])) for name in DIAL}
+        between_calls_s = stage.scenario.units / max(stage.usual_rates.sum(), 1e-9)
+        usual_s = float(np.clip(dial["horizon"] * between_calls_s, *HORIZON_RANGE_S))
+        self._horizon_s = horizon_s = 60 * settings.horizon_min if settings.horizon_min else usual_s
         moments, spans = 60.0 * MOMENTS_MIN, -horizon_s * np.diff(np.exp(-60 * SLICE_EDGES_MIN / horizon_s))
         if not settings.on_the_way:
             moments, spans = moments[-1:], np.array([horizon_s])
-        mile_s, move_s, redirect_s = (
-            float(np.interp(settings.eagerness, DIAL[0], cost)) for cost in DIAL[1:]
-        )
         self._model = Model(
             table,
             stage.city.station_places[stage.capacity > 0],
@@ -131,16 +131,16 @@ class _MoveUp:
             spans,
             settings.busy_chance,
             settings.returning_weight,
-            60 * settings.returning_min,
-            mile_s,
-            move_s,
-            redirect_s,
+            SOON_SHARE * horizon_s,
+            dial["mile_s"],
+            dial["move_s"],
+            dial["redirect_s"],
             60 * settings.longest_move_min if settings.longest_move_min else NEVER / 2,
             settings.choices,
         )
 
     def decide(self, view: View) -> Decision:
-        stage, horizon_s = self._stage, 60 * self._settings.horizon_min
+        stage, horizon_s = self._stage, self._horizon_s
         rates = self._outlook.rates(view, 2 * horizon_s)
         likeliest = np.where(view.transport_chance >= 0.5, view.transporting, view.units).view(
             view.units.dtype
