@@ -20,10 +20,10 @@ SLICE_EDGES_MIN = np.array([0, 6, 16, np.inf])
 MOMENTS_MIN = np.array([3, 11, 32])
 DIAL = {
     "eagerness": [0, 0.2, 0.4, 0.6, 0.8, 1],
-    "mile_s": [30, 28, 5, 1.6, 0.6, 0.2],
-    "move_s": [120, 20, 2, 0.7, 0.5, 0.2],
-    "redirect_s": [50, 4, 0.2, 0.1, 0.05, 0.05],
-    "horizon": [0.55, 0.55, 0.3, 0.17, 0.11, 0.11],
+    "mile_s": [16, 16, 5, 1.6, 0.6, 0.2],
+    "move_s": [80, 10, 2, 0.7, 0.5, 0.2],
+    "redirect_s": [30, 2, 0.2, 0.1, 0.05, 0.05],
+    "horizon": [0.3, 0.3, 0.3, 0.17, 0.11, 0.11],
 }
 """The seconds of response that a mile, a move and a change of course must save. The horizon is a share of
 the time between one unit's calls: the more rarely a fleet moves, the longer it lives with each choice."""
