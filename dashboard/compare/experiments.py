@@ -4,8 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.compare import showing
-from dashboard.shell import address, jobs
+from dashboard.shell import address, jobs, showing
 from dashboard.shell.text import plain
 from ermcore.city.city import City
 from ermcore.study.reproduce.bench import Bench

@@ -7,17 +7,19 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard.compare import showing
 from dashboard.compare.choices import Question
-from dashboard.shell import address, jobs, maps
+from dashboard.shell import address, jobs, maps, showing
 from dashboard.shell.text import plain
 from ermcore.city.city import City
-from ermcore.study.comparison import Comparison, charts, gain_map, run_design, tables, wording
+from ermcore.study.comparison import Comparison, charts, gain_map, mileage, run_design, tables, wording
 from ermcore.study.comparison.exports import EXPORTS
 
-MAP_HEIGHT = 520
+MAP_HEIGHT, CHART_HEIGHT = 520, 240
 REDRAW_S = 1.0
-DETAILS = ("Response times", "Driving and workload", "Areas", "Assumptions")
+AGAINST = "compare/against"
+CHARTS = {"gain": "Seconds gained", "miles": "Response against miles"}
+FASTEST, THRIFTIEST = "The fastest", "The best for the miles"
+DETAILS = ("Response times", "Driving and workload", "Areas", "Policies and assumptions")
 DOWNLOADS = {
     "report.html": "Report to print",
     "policies.csv": "Figures, CSV",
@@ -36,58 +38,83 @@ def run_and_show(question: Question, target_min: float, bar: Any) -> None:
         st.info("Choose at least one policy.")
         return
     job = jobs.ensure("compare", question, work)
-    with bar, st.container():
-        jobs.watch(job)
+    with bar:
+        with st.container():
+            jobs.watch(job)
+        _downloads(job, target_min)
     # One fragment draws the results while they come and once they are whole, so the map keeps its place.
     st.fragment(_show, run_every=REDRAW_S if job.running else None)(job, target_min)
+
+
+def _downloads(job: jobs.Job[Comparison], target_min: float) -> None:
+    """Outside the redrawn fragment, where a click would be lost. A file holds the runs finished by then."""
+    against = st.session_state.setdefault(AGAINST, {})
+
+    def export(name: str) -> str:
+        while job.partial is None and job.running:
+            job.wait(jobs.POLL_S)
+        result = job.result or job.partial
+        return EXPORTS[name](result.viewed(reference=against.get(job.id, 0), target_min=target_min))
+
+    with st.popover("Download", key="compare/download", disabled=not (job.running or job.partial)):
+        if job.running:
+            st.caption("A file holds the days that have been run so far.")
+        for name, label in DOWNLOADS.items():
+            showing.download(label, name, partial(export, name))
 
 
 def _show(job: jobs.Job[Comparison], target_min: float) -> None:
     result = job.result or job.partial
     if result is None:
         return
-    with st.container(key="compare-results"):
+    with st.container(key="growing"):
         left, right = st.columns([1, 1], gap="medium")
         with right.container(horizontal=True, vertical_alignment="bottom"):
             shown_slot, names = st.container(), result.names
             reference = address.kept(st.selectbox, "Against", "compare_against", names[0], options=names)
             result = result.viewed(reference=names.index(reference), target_min=target_min)
+            st.session_state[AGAINST][job.id] = result.reference
             with shown_slot:
                 shown = _shown_arm(result)
-            with st.popover("Download", disabled=job.running):
-                for name, label in () if job.running else DOWNLOADS.items():
-                    showing.download(label, name, partial(EXPORTS[name], result))
         with left:
             cells = result.by_cell(shown)
             maps.show_map(result.design.city, "compare_map", _layers(result, shown, cells), height=MAP_HEIGHT)
             st.caption(plain(gain_map.CAPTION))
         with right:
-            with st.container(key="compare-verdict"):
-                st.markdown(
-                    plain(result.rows[shown]["verdict"] or "Add a policy or a scenario to compare with.")
-                )
-            if len(names) > 1:
-                showing.chart(charts.differences(result), charts.DIFFERENCES_CAPTION)
-            unfinished = (
-                ""
-                if result.finished
-                else " Not every run has finished: each difference uses the days that both sides have."
-            )
-            st.caption(plain(wording.setting(result.design) + unfinished))
+            _findings(result, shown)
         showing.table(tables.headline(result))
         for note in result.notes:
             st.caption(plain(note))
         _details(result)
 
 
+def _findings(result: Comparison, shown: int) -> None:
+    with st.container(key="compare-findings", gap="xsmall"):
+        with st.container(key="compare-verdict", gap="xsmall"):
+            st.markdown(plain(result.rows[shown]["verdict"] or "Add a policy or a scenario to compare with."))
+            st.markdown(plain(mileage.mileage_verdict(result)))
+        st.caption(plain(wording.explained(result.design.city, result.design.arms[shown])))
+        if len(result.names) > 1:
+            chart = address.tabs("Chart", "compare_chart", CHARTS)
+            if chart == "miles":
+                showing.chart(
+                    charts.response_against_miles(result, height=CHART_HEIGHT), charts.MILES_CAPTION
+                )
+            else:
+                showing.chart(charts.differences(result), charts.DIFFERENCES_CAPTION)
+        unfinished = " Not every run has finished: each difference uses the days that both sides have."
+        st.caption(plain(wording.setting(result.design) + ("" if result.finished else unfinished)))
+
+
 def _shown_arm(result: Comparison) -> int:
     """By default the fastest so far."""
     others = [arm for arm in range(len(result.names)) if arm != result.reference] or [result.reference]
-    fastest = "The fastest"
-    options = [fastest, *(result.names[arm] for arm in others)]
-    name = address.kept(st.selectbox, "Show", "compare_show", fastest, options=options)
-    if name != fastest:
+    options = [FASTEST, THRIFTIEST, *(result.names[arm] for arm in others)]
+    name = address.kept(st.selectbox, "Show", "compare_show", FASTEST, options=options)
+    if name in result.names:
         return result.names.index(name)
+    if name == THRIFTIEST and (best := mileage.best_for_the_miles(result)) is not None:
+        return best
     gaps = {arm: result.rows[arm]["diff_s"] for arm in others}
     return min(others, key=lambda arm: np.inf if gaps[arm] is None else gaps[arm])
 
@@ -120,22 +147,13 @@ def _signs(city: City, found: gain_map.Gains) -> list[dict[str, Any]]:
 
 def _details(result: Comparison) -> None:
     options = [name for name in DETAILS if name != "Areas" or result.divisions]
-    part = address.kept(
-        st.segmented_control,
-        "Detail",
-        "compare_detail",
-        options[0],
-        options=options,
-        required=True,
-        label_visibility="collapsed",
-    )
+    part = address.tabs("Detail", "compare_detail", {name: name for name in options})
     if part == "Response times":
         showing.chart(charts.boxes(result, 900), charts.BOXES_CAPTION)
         showing.table(tables.response_times(result))
         showing.table(tables.standards(result))
-        st.caption(plain(wording.FLOOR))
+        st.caption(plain(f"{wording.TERMS} {wording.FLOOR}"))
     elif part == "Driving and workload":
-        showing.chart(charts.response_against_miles(result, 900, 340), charts.MILES_CAPTION)
         showing.table(tables.effort(result))
         st.markdown("**Each unit's time on calls**")
         showing.table(tables.workload(result))
@@ -145,4 +163,4 @@ def _details(result: Comparison) -> None:
             showing.table(tables.areas(result, division))
     else:
         assumed = [wording.assumptions(result.design, scenario) for scenario in result.design.scenarios]
-        showing.bullets([*assumed, *wording.method(result.design)])
+        showing.bullets([*wording.policies(result.design), *assumed, *wording.method(result.design)])

@@ -52,6 +52,8 @@ def show_runs(
         "day": _fingerprint([first.city.name, first.start, first.days]),
         "cue": cue_s,
         "titles": list(shown),
+        "about": first.policy.summary,
+        "changed": takes[-1] != first,
         "comparedTitles": list(compared),
         "source": f"{calls} {TRAVEL[takes[-1].scenario.travel]}",
         "byRegion": hasattr(first.policy, "regions"),

@@ -6,5 +6,6 @@ forms     widgets made from a settings class, and the policy picker
 jobs      background work, with progress and cancel
 maps      the map: our own base under the tiles, a page's script, pushed data and clicks
 published files for a map's script to fetch
+showing   tables, charts and downloads
 text      errors and users' text, shown as text
 """

@@ -71,6 +71,20 @@ def kept(
     return value
 
 
+def tabs(label: str, name: str, titles: dict[str, str]) -> str:
+    """A kept choice of view, the first by default. Unlike `st.tabs`, only the chosen one need be computed."""
+    return kept(
+        st.segmented_control,
+        label,
+        name,
+        next(iter(titles)),
+        options=list(titles),
+        format_func=titles.get,
+        required=True,
+        label_visibility="collapsed",
+    )
+
+
 def _allowed(value: Any, options: dict[str, Any]) -> bool:
     parts = value if isinstance(value, list | tuple) else [value]
     if "options" in options:

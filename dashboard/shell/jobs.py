@@ -145,14 +145,11 @@ def discard(job: Job[Any]) -> None:
         _jobs.pop(job.id, None)
 
 
-def watch(job: Job[Any], *, rerun_on_partial: bool = False) -> bool:
-    """Show progress and Cancel, or why the job stopped; True once it is done.
-
-    The page reruns when the job ends, and with `rerun_on_partial` whenever `job.partial` is replaced.
-    """
+def watch(job: Job[Any]) -> bool:
+    """Show progress and Cancel, or why the job stopped; True once it is done, when the page reruns."""
     job.wait(0 if job.cancelled else GRACE_S)
     if job.running:
-        st.fragment(_poll, run_every=POLL_S)(job, rerun_on_partial, job.partial)
+        st.fragment(_poll, run_every=POLL_S)(job)
         return False
     if not job.done:
         show_stopped(job)
@@ -168,8 +165,8 @@ def show_stopped(job: Job[Any]) -> None:
         st.button("Try again", key=f"again/{job.id}", on_click=discard, args=(job,))
 
 
-def _poll(job: Job[Any], rerun_on_partial: bool, drawn: Any) -> None:
-    if not job.running or (rerun_on_partial and job.partial is not drawn):
+def _poll(job: Job[Any]) -> None:
+    if not job.running:
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(job.share, plain(job.stage))

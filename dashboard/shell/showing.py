@@ -10,7 +10,7 @@ from dashboard.shell.text import plain
 
 
 def table(text: pd.DataFrame) -> None:
-    st.html(f'<div class="compare-table">{text.to_html(index=False, border=0, escape=True)}</div>')
+    st.html(f'<div class="text-table">{text.to_html(index=False, border=0, escape=True)}</div>')
 
 
 def chart(svg: str, caption: str) -> None:

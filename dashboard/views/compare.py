@@ -1,7 +1,5 @@
 """Which policy is better, by how much, for whom, and for how many miles?"""
 
-from pathlib import Path
-
 import streamlit as st
 
 from dashboard.compare import choices, experiments, results
@@ -10,20 +8,10 @@ from dashboard.shell.text import heading
 
 VIEWS = {"policies": "Policies", "papers": "The papers' experiments"}
 
-st.html(Path(results.__file__).with_name("page.css"))
 city = session.current_city()
 with st.container(horizontal=True, vertical_alignment="center"):
     heading("Compare", "Which policy is better, by how much, for whom, and for how many miles?")
-    view = address.kept(
-        st.segmented_control,
-        "View",
-        "compare_view",
-        "policies",
-        options=list(VIEWS),
-        format_func=VIEWS.get,
-        required=True,
-        label_visibility="collapsed",
-    )
+    view = address.tabs("View", "compare_view", VIEWS)
 bar = st.container(horizontal=True, vertical_alignment="bottom")
 if view == "papers":
     # An experiment needs the cores. The comparison's finished runs are kept, so it resumes on return.

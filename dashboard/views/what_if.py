@@ -27,16 +27,7 @@ with st.container():
     with st.container(horizontal=True):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="changes"):
             changes.show_changes(planned, what_if.scenario)
-        view = address.kept(
-            st.segmented_control,
-            "View",
-            "what_if_view",
-            "day",
-            options=VIEWS,
-            format_func=VIEWS.get,
-            required=True,
-            label_visibility="collapsed",
-        )
+        view = address.tabs("View", "what_if_view", VIEWS)
     changes.show_caveat(planned, what_if.scenario)
     if refusal := st.session_state.pop(changes.REFUSAL, None):
         st.toast(plain(refusal), duration="long")

@@ -19,6 +19,7 @@ from ermcore.sim.scenario import Scenario
 from ermcore.sim.stage import set_stage
 from ermcore.sim.timetable import surge_cells
 from ermcore.sim.what_ifs import WEEKDAYS, Blackout, Failure, Shift, Span, StationChange, Surge
+from ermcore.study.comparison.wording import UNLIKE_STARTS, start_unlike
 from ermcore.study.playback import Take
 
 CUE, REFUSAL, HEARD = "changes/cue", "changes/refusal", "changes/heard"
@@ -123,14 +124,16 @@ def show_changes(planned: Take, scenario: Scenario) -> None:
 
 
 def show_caveat(planned: Take, scenario: Scenario) -> None:
-    """Today's staffing fits one size of fleet, so another size also changes where the units start."""
-    staffing = planned.city.stations["units"].sum()
-    as_staffed = {each.staffed and each.units == staffing for each in (planned.scenario, scenario)}
-    if planned.policy.placement == "auto" and len(as_staffed) > 1:
-        st.caption(
-            "One fleet starts as staffed today and the other at computed stations, which alone changes the "
-            "response. To compare like with like, set Starting stations to p-median under Tune."
-        )
+    if start_unlike(planned.city, planned.policy, (planned.scenario, scenario)):
+        alike = planned.policy.changed(placement="p-median").label
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.caption(UNLIKE_STARTS, width="content")
+            st.button(
+                "Start both at computed stations",
+                key="alike",
+                on_click=address.remember,
+                args=("policy", alike),
+            )
 
 
 def _with_station(changes: list[StationChange], values: dict[str, Any]) -> list[StationChange]:

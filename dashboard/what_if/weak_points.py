@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard.shell import address, jobs, maps
+from dashboard.shell import address, jobs, maps, showing
 from dashboard.shell.text import plain
 from ermcore.spreadsheets import csv_text
 from ermcore.study.playback import Take
@@ -73,9 +73,7 @@ def _show_table(result: Fragility) -> None:
         table if worst["kind"] == "unit" else table.drop(columns="Station"), hide_index=True, height=300
     )
     st.caption(plain(" ".join(result.notes)))
-    st.download_button(
-        "Download CSV", csv_text(result.table), "weak-points.csv", "text/csv", on_click="ignore"
-    )
+    showing.download("Download CSV", "weak-points.csv", csv_text(result.table))
 
 
 def _layers(result: Fragility) -> dict[str, Any]:

@@ -116,7 +116,7 @@ def print_frame(table: "pd.DataFrame") -> None:
 
 
 def _print(result: "Comparison", divisions: list[str]) -> None:
-    from ermcore.study.comparison import tables, wording
+    from ermcore.study.comparison import mileage, tables, wording
 
     print(wording.setting(result.design), end="\n\n")
     for table in (tables.headline, tables.response_times, tables.standards, tables.effort):
@@ -124,4 +124,5 @@ def _print(result: "Comparison", divisions: list[str]) -> None:
     for division in divisions:
         print(f"By {division}")
         print_frame(tables.areas(result, division))
-    print(*(row["verdict"] for row in result.rows if row["verdict"]), wording.FLOOR, sep="\n")
+    findings = [*(row["verdict"] for row in result.rows), mileage.mileage_verdict(result)]
+    print(*filter(None, findings), wording.FLOOR, sep="\n")

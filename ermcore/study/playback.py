@@ -11,7 +11,7 @@ from typing import Any
 from ermcore import clock
 from ermcore.city.city import City
 from ermcore.planners.base import PolicySettings
-from ermcore.planners.registry import POLICIES, parse_policy
+from ermcore.planners.registry import POLICIES
 from ermcore.planners.static import Static
 from ermcore.progress import Progress, quiet
 from ermcore.sim.scenario import Scenario
@@ -24,7 +24,6 @@ LEAD_S = 2 * clock.HOUR
 """The runs on screen get this far past the playhead before those that are only compared with them start."""
 SHOW_EVERY_S = 1.0
 MOST_KEPT = 12
-BEST_STATIC = "static:placement=tuned"
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class Take:
         )
 
     def best_static(self) -> "Take":
-        return replace(self, policy=parse_policy(BEST_STATIC))
+        return replace(self, policy=Static(placement="tuned"))
 
     def without_rebalancing(self) -> "Take":
         """The same units, left at the stations where they start."""

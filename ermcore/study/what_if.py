@@ -1,5 +1,6 @@
 """What-ifs over many days: a scenario against its base, and the cost of losing each unit and station."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any, Literal
@@ -44,6 +45,8 @@ class Effect:
 
     policy: str
     rebalancing: bool
+    repeats: int
+    """How many have been run, of both the base and the what-if."""
     base_mean_s: float | None
     mean_s: float | None
     overall: Interval
@@ -68,10 +71,11 @@ class WhatIfResult:
         rows = [
             {
                 "Policy": effect.policy,
-                "Base": _time(effect.base_mean_s),
+                "As planned": _time(effect.base_mean_s),
                 "What if": _time(effect.mean_s),
                 "Effect (95% interval)": wording.spelled(effect.overall),
                 **({"While it lasts": wording.spelled(effect.during)} if effect.during else {}),
+                "Repeats": effect.repeats,
             }
             for effect in self.effects
         ]
@@ -91,11 +95,13 @@ def repeat_what_if(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = quiet,
+    watch: Callable[[WhatIfResult], None] | None = None,
 ) -> WhatIfResult:
     """Run a scenario and its base on the same calls, again and again, each time on the following days.
 
     Dated events keep their time of day, and move with the days. `base` defaults to the preset that the
-    scenario differs from least. Real calls may run out, and then there are fewer `repeats`.
+    scenario differs from least. Real calls may run out, and then there are fewer `repeats`. `watch` is called
+    with the result so far as runs finish, the fixed fleet's first.
     """
     scenario, chosen = load_scenario(city, scenario), parse_policy(policy)
     base = nearest_preset(city, scenario) if base is None else load_scenario(city, base)
@@ -114,9 +120,13 @@ def repeat_what_if(
     sides = {"base": base, "what if": scenario}
     arms = tuple(Arm(f"{plain_name(each)}, {side}", each, sides[side]) for each in policies for side in sides)
     design = Design(city, arms, blocks, real)
-    result = run_design(design, workers=workers, scheduler=scheduler, progress=progress)
-    effects = [_effect(result, arm) for arm in range(1, len(arms), 2)]
-    return WhatIfResult(effects, result.difference(3, 1) if len(effects) > 1 else None, repeats, result)
+
+    def measured(result: Comparison) -> WhatIfResult:
+        effects = [_effect(result, arm) for arm in range(1, len(arms), 2)]
+        return WhatIfResult(effects, result.difference(3, 1) if len(effects) > 1 else None, repeats, result)
+
+    relay = None if watch is None else lambda so_far: watch(measured(so_far))
+    return measured(run_design(design, workers=workers, scheduler=scheduler, progress=progress, watch=relay))
 
 
 def nearest_preset(city: City, scenario: Scenario) -> Scenario:
@@ -250,9 +260,11 @@ def _effect(result: Comparison, arm: int) -> Effect:
     rebalancing = not isinstance(policy, Static)
     opening = f"With rebalancing by {plain_name(policy)}" if rebalancing else "Without rebalancing"
     calls = "calls that come while it lasts" if during else "calls"
-    sentence = f"{opening}, {_finding(during or overall, calls)}, over {wording.counted(design.days, 'day')}."
-    means = (result.rows[side]["mean_s"] for side in (arm - 1, arm))
-    return Effect(plain_name(policy), rebalancing, next(means), next(means), overall, during, sentence)
+    sides = result.paired(arm - 1, arm)
+    repeats = len(sides[0].blocks)
+    sentence = f"{opening}, {_finding(during or overall, calls)}, over {wording.counted(repeats, 'repeat')}."
+    base, changed = (side.mean_s for side in sides)
+    return Effect(plain_name(policy), rebalancing, repeats, base, changed, overall, during, sentence)
 
 
 def _finding(effect: Interval, calls: str) -> str:

@@ -4,15 +4,15 @@ import json
 from urllib.parse import urlencode
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import ermcore
+from ermcore.study.comparison.mileage import mileage_verdict
 
-MARKUP = "<b>=1+1 **few**"
 
-
-def address(policies, **others):
-    return "/compare?" + urlencode({"compare_policies": json.dumps(policies), "compare_days": 3} | others)
+def address(policies):
+    return "/compare?" + urlencode({"compare_policies": json.dumps(policies), "compare_days": 3})
 
 
 def download(page, label):
@@ -21,29 +21,37 @@ def download(page, label):
     return started.value.path()
 
 
-def test_the_page_shows_the_librarys_figures_and_exports_them(page, painted_map):
-    policies = ["static", "static:placement=even"]
+def test_the_best_policy_for_the_miles_is_found_and_its_report_downloaded(page, painted_map):
+    policies = ["static:placement=k-medoids", "static", "dmexclp"]
     expected = ermcore.compare(ermcore.load_city(), policies, days=3)
     page.goto(address(policies))
+    for_the_miles = mileage_verdict(expected)
+    assert for_the_miles.startswith("For the miles, Static")
+    expect(page.get_by_text(for_the_miles)).to_be_visible()
+    page.get_by_role("combobox", name="Show").click()
+    page.get_by_role("option", name="The best for the miles").click()
     expect(page.get_by_text(expected.rows[1]["verdict"])).to_be_visible()
+    page.get_by_text("Response against miles").click()
+    expect(page.get_by_text("further left is less driving")).to_be_in_viewport()
     expect(page.get_by_text("Calls sampled from the forecast")).to_be_visible()
     frame = painted_map(page)
     expect(frame.locator(".erm-legend")).to_contain_text("Over 45 s sooner")
     box = frame.locator(".erm-map").bounding_box()
     assert box["y"] + box["height"] <= 768
 
-    page.get_by_role("combobox", name="Against").click()
-    page.get_by_role("option", name=expected.names[1]).click()
-    turned = page.get_by_text(expected.viewed(reference=1).rows[0]["verdict"])
-    expect(turned).to_be_visible()
-    page.reload()
-    expect(turned).to_be_visible()
+    page.get_by_role("button", name="Download").click()
+    report = download(page, "Report to print").read_text(encoding="utf-8")
+    assert "<svg" in report and for_the_miles in report
+    page.get_by_role("button", name="Download").click()
 
+    page.get_by_role("combobox", name="Against").click()
+    page.get_by_role("option", name="DMEXCLP").click()
+    turned = expected.viewed(reference=2)
+    expect(page.get_by_text(mileage_verdict(turned))).to_be_visible()
     page.get_by_role("button", name="Download").click()
     table = pd.read_csv(download(page, "Figures, CSV"))
-    assert table["mean_s"].round(6).tolist() == expected.table()["mean_s"].round(6).tolist()
-    assert "<svg" in download(page, "Report to print").read_text(encoding="utf-8")
-    page.keyboard.press("Escape")
+    assert table["diff_s"].tolist() == pytest.approx(turned.table()["diff_s"].tolist())
+    page.get_by_role("button", name="Download").click()
 
     page.get_by_text("Areas", exact=True).click()
     expect(page.get_by_role("cell", name="1 lowest income")).to_be_visible()
@@ -51,24 +59,16 @@ def test_the_page_shows_the_librarys_figures_and_exports_them(page, painted_map)
     expect(page.get_by_text("Each unit's time on calls")).to_be_visible()
 
 
-def test_a_saved_scenario_is_compared_under_its_own_name(page, server_home):
-    city = ermcore.load_city()
-    scenario = ermcore.load_scenario(city).changed(name=MARKUP, units=20)
-    path = server_home / "scenarios" / "few.toml"
-    ermcore.save_scenario(city, scenario, path)
-    try:
-        page.goto(address(["static", "no-such-policy"], compare_scenarios=json.dumps(["ems", "saved/few"])))
-        expect(page.get_by_text(f"{MARKUP} reaches calls")).to_be_visible()
-        expect(page.get_by_role("cell", name=MARKUP).first).to_be_visible()
-    finally:
-        path.unlink()
-
-
-def test_quick_policies_show_first_and_a_cancel_keeps_them(page, painted_map):
+def test_quick_policies_show_first_and_outlast_a_reload_and_a_cancel(page, painted_map):
     page.goto(address(["static", "static:placement=even", "mmcts:iterations=9000,chains=2000"]))
     verdict = page.locator(".st-key-compare-verdict")
     expect(verdict).to_contain_text("95% interval")
+    address_with_job = page.url
+    page.reload()
     frame = painted_map(page)
+    assert "compare_job=" in page.url and page.url == address_with_job
+    page.get_by_role("button", name="Download").click()
+    assert "Unfinished" in download(page, "Report to print").read_text(encoding="utf-8")
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Cancelled.")).to_be_visible()
     expect(page.get_by_text("Not every run has finished")).to_be_visible()

@@ -1,6 +1,7 @@
 """The Simulate and What if pages, driven as a planner would."""
 
 import re
+import shutil
 import tomllib
 from urllib.parse import parse_qs, urlsplit
 
@@ -10,6 +11,7 @@ from playwright.sync_api import expect
 import ermcore
 from ermcore.clock import minutes_and_seconds
 
+MARKUP = "<b>=1+1 **few**"
 PIXELS_DRAWN = """selector => [...document.querySelectorAll(selector)].map((canvas) =>
   canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.filter((_, at) => at % 4 == 3)
     .reduce((count, alpha) => count + (alpha > 0), 0))"""
@@ -41,7 +43,8 @@ def planned_to_the_end(frame):
 def pause_at(frame, hour):
     if frame.evaluate("Erm.player.playing"):
         frame.get_by_role("button", name="Pause").click()
-    frame.get_by_role("slider").fill(str(hour * 3600))
+    timeline = frame.locator(".timeline")
+    timeline.click(position={"x": timeline.bounding_box()["width"] * hour / 24, "y": 12})
     expect(frame.locator(".clock")).to_have_text(f"{hour:02d}:00")
 
 
@@ -49,16 +52,16 @@ def row(frame, label):
     return frame.get_by_role("row").filter(has_text=label).first.get_by_role("cell")
 
 
-def test_under_each_policy_a_unit_moves_and_says_why(still_page, painted_map):
+def test_under_each_policy_a_unit_moves_and_says_why_and_planning_can_be_stopped(still_page, painted_map):
     page = still_page
-    page.goto("/")
+    page.goto("/?policy=static&days=7")
     frame = painted_map(page)
-    for policy in ("Hierarchical", "MMCTS", "Queue"):
+    for policy in ("Queue", "Hierarchical", "MMCTS"):
         page.get_by_role("combobox", name="Policy").click()
         page.get_by_role("option", name=policy).click()
         expect(frame.get_by_role("row").first).to_contain_text(policy)
         frame.wait_for_function("Erm.player.reels[0].moves.some((move) => move.time > 0)")
-        pause_at(frame, 0)
+        expect(frame.locator(".clock")).to_have_text("00:00")
         frame.get_by_role("button", name="Next move").click()
         expect(frame.locator(".details .why")).to_contain_text(re.compile("Why it was sent to .+Expected to"))
         unit = int(frame.locator(".details h3").inner_text().removeprefix("Unit "))
@@ -70,18 +73,27 @@ def test_under_each_policy_a_unit_moves_and_says_why(still_page, painted_map):
             arg=[unit, before],
         )
         frame.get_by_role("button", name="Pause").click()
+
+    frame.get_by_role("button", name="Cancel").click()
+    expect(frame.get_by_role("status")).to_contain_text("Planning stopped, as far as")
+    reached = frame.evaluate("Erm.player.until")
+    frame.get_by_role("button", name="Go on").click()
+    frame.wait_for_function(f"Erm.player.until > {reached} && Erm.player.job.running")
+    frame.get_by_role("button", name="Cancel").click()
+    expect(frame.get_by_role("status")).to_contain_text("Planning stopped")
     assert min(frame.evaluate(PIXELS_DRAWN, "canvas.scene, .leaflet-base-pane canvas")) > 5000
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight <= main.clientHeight")
 
 
-def test_the_figures_are_the_librarys_and_the_view_comes_back(still_page, new_page, painted_map):
+def test_the_keys_work_the_figures_are_the_librarys_and_the_view_comes_back(
+    still_page, new_page, painted_map
+):
     page = still_page
     page.goto("/?policy=queue&seed=4")
     frame = painted_map(page)
     planned_to_the_end(frame)
     expect(frame.locator(".source")).to_contain_text("sampled from the forecast. Travel is by road.")
-    pause_at(frame, 9)
-    frame.get_by_role("slider").press("End")
+    page.keyboard.press("End")
     city = ermcore.load_city()
     runs = [
         ermcore.simulate(city, policy, seed=4).summary() for policy in ("static:placement=tuned", "queue")
@@ -96,7 +108,17 @@ def test_the_figures_are_the_librarys_and_the_view_comes_back(still_page, new_pa
     assert frame.evaluate("Erm.player.time") > 23 * 3600
     page.keyboard.press("ArrowLeft")
     assert frame.evaluate("Erm.player.time") <= 23 * 3600
+    page.keyboard.press("Shift+ArrowLeft")
+    expect(frame.locator(".details .why")).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(frame.locator(".details")).to_be_hidden()
+    page.keyboard.press("[")
+    expect(frame.get_by_label("Speed")).to_have_value("60")
+    page.keyboard.press("Space")
+    expect(frame.get_by_role("button", name="Pause")).to_be_visible()
     pause_at(frame, 14)
+    page.keyboard.press("u")
+    expect(frame.locator(".details h3")).to_have_text("Unit 1")
     frame.get_by_label("Live cover").uncheck()
     frame.wait_for_function(f"({PIXELS_DRAWN})('canvas.scene')[0] === 0")
     frame.get_by_label("Forecast").check()
@@ -112,19 +134,19 @@ def test_the_figures_are_the_librarys_and_the_view_comes_back(still_page, new_pa
     expect(row(copy, "Miles")).to_have_text(row(frame, "Miles").all_inner_texts())
 
 
-def test_settings_survive_a_change_of_page(still_page, painted_map):
+def test_settings_survive_a_change_of_page_and_reach_the_weak_points(still_page, painted_map):
     page = still_page
-    page.goto("/?policy=queue:radius_miles=2.5&seed=5")
+    page.goto("/?policy=queue:radius_miles=2.5&seed=5&weak_days=7")
     painted_map(page)
     page.get_by_role("button", name="Assumptions").click()
-    page.get_by_role("spinbutton", name="Ambulances").fill("30")
+    page.get_by_role("spinbutton", name="Ambulances").fill("20")
     page.keyboard.press("Enter")
-    expect(page.locator("iframe").content_frame.locator(".tiles")).to_contain_text("of 30")
+    expect(page.locator("iframe").content_frame.locator(".tiles")).to_contain_text("of 20")
     page.get_by_role("link", name="What if").click()
     expect(page.get_by_role("button", name="Add a change")).to_be_visible()
     page.get_by_text("Over many days").click()
     expect(page.get_by_text("Add a change first")).to_be_visible()
-    for button, label, value in (("Tune", "Radius", "2.5"), ("Assumptions", "Ambulances", "30")):
+    for button, label, value in (("Tune", "Radius", "2.5"), ("Assumptions", "Ambulances", "20")):
         page.get_by_role("button", name=button).click()
         expect(page.get_by_role("spinbutton", name=label)).to_have_value(value)
         page.keyboard.press("Escape")
@@ -132,12 +154,15 @@ def test_settings_survive_a_change_of_page(still_page, painted_map):
     assert [kept[name] for name in ("policy", "seed", "assumptions")] == [
         ["queue:radius_miles=2.5"],
         ["5"],
-        ['{"units":30}'],
+        ['{"units":20}'],
     ]
+    page.get_by_text("Weak points").click()
+    expect(page.get_by_text(re.compile(r"Losing Unit \d+, at .* costs most"))).to_be_visible()
+    expect(painted_map(page).locator(".erm-pin")).to_have_count(20)
 
 
 def test_two_units_fail_at_five_and_the_cost_shows_with_and_without_rebalancing(page, painted_map):
-    page.goto("/?policy=queue&what_if_repeats=7")
+    page.goto("/?policy=queue:every_min=240&what_if_repeats=7")
     frame = painted_map(page)
     planned_to_the_end(frame)
     pause_at(frame, 17)
@@ -161,19 +186,23 @@ def test_two_units_fail_at_five_and_the_cost_shows_with_and_without_rebalancing(
     city = ermcore.load_city()
     failures = [ermcore.Failure(unit=unit, at="2019-10-01T17:00") for unit in (first, second)]
     scenarios = [ermcore.load_scenario(city), ermcore.load_scenario(city).changed(failure=failures)]
-    for label, policy in {re.compile("^Rebalancing"): "queue", "No rebalancing": "static"}.items():
+    for label, policy in {
+        re.compile("^Rebalancing"): "queue:every_min=240",
+        "No rebalancing": "static",
+    }.items():
         means = [ermcore.simulate(city, policy, scenario=each).summary()["mean_s"] for each in scenarios]
         expect(row(frame, label)).to_contain_text(list(map(minutes_and_seconds, means)))
 
     page.get_by_text("Over many days").click()
-    expect(page.get_by_text(re.compile("Without rebalancing, .*over 1?[47] days"))).to_be_visible()
-    expect(page.get_by_text(re.compile("With rebalancing by Queue, "))).to_be_visible()
+    expect(page.get_by_text(re.compile("Without rebalancing, .*over 7 repeats"))).to_be_visible()
+    expect(page.get_by_text(re.compile("With rebalancing by Queue.*over 7 repeats"))).to_be_visible()
 
 
-def test_a_scenario_file_goes_up_is_changed_on_the_map_and_comes_down(page, painted_map):
+def test_a_scenario_file_goes_up_is_changed_comes_down_and_is_compared(still_page, painted_map, server_home):
+    page = still_page
     name = "<b>x</b> {{7}} ${1} _a1 '\""
     text = f"[[station]]\nname = '''{name}'''\nlat = 36.33\nlon = -86.87\n"
-    page.goto("/what_if?policy=static")
+    page.goto('/what_if?policy=static&compare_policies=["static","no-such-policy"]&compare_days=2')
     frame = painted_map(page)
     page.get_by_role("button", name="Save or open").click()
     for content, shown in ((b"units = ", "is not valid TOML"), (text.encode(), f"{name} added")):
@@ -196,24 +225,14 @@ def test_a_scenario_file_goes_up_is_changed_on_the_map_and_comes_down(page, pain
     assert station["name"] == name
     assert station["lat"] < 36.32 and station["lon"] == pytest.approx(-86.87, abs=0.005)
 
-
-def test_planning_can_be_cancelled_found_after_a_reload_and_taken_up_again(still_page, painted_map):
-    still_page.goto("/?seed=77&days=7")
-    frame = painted_map(still_page)
-    frame.wait_for_function("Erm.player.until > 0")
-    frame.get_by_role("button", name="Cancel").click()
-    expect(frame.get_by_role("status")).to_contain_text("Planning stopped")
-    still_page.reload()
-    frame = painted_map(still_page)
-    expect(frame.get_by_role("status")).to_contain_text("Planning stopped, as far as")
-    reached = frame.evaluate("Erm.player.until")
-    frame.get_by_role("button", name="Go on").click()
-    frame.wait_for_function(f"Erm.player.until > {reached} && Erm.player.job.running")
-    frame.get_by_role("button", name="Cancel").click()
-    expect(frame.get_by_role("status")).to_contain_text("Planning stopped")
-
-
-def test_weak_points_are_ranked_on_the_map(page, painted_map):
-    page.goto("/what_if?policy=static&what_if_view=weak&weak_days=7")
-    expect(page.get_by_text(re.compile(r"Losing Unit \d+, at .* costs most"))).to_be_visible()
-    expect(painted_map(page).locator(".erm-pin")).to_have_count(34)
+    page.get_by_role("textbox", name="Name").fill(MARKUP)
+    page.keyboard.press("Enter")
+    page.wait_for_url(re.compile("what_if_name"))
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.get_by_text(f"Saved as {MARKUP}.")).to_be_visible()
+    page.get_by_role("link", name="Compare").click()
+    page.get_by_role("combobox", name="Scenarios").click()
+    page.get_by_role("option", name=MARKUP).click()
+    expect(page.get_by_role("cell", name=MARKUP).first).to_be_visible()
+    expect(page.locator(".st-key-compare-verdict")).to_contain_text(MARKUP)
+    shutil.rmtree(server_home / "scenarios")

@@ -108,6 +108,7 @@ def test_the_store_keeps_to_its_size(city, runs_folder):
     assert len(list(runs_folder.iterdir())) == 3
 
 
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
 def test_worker_processes_give_the_same_numbers_and_end_with_a_cancel(city, replay):
     arguments = {"scenario": "crashes", "replay": replay}
     before, seen = set(multiprocessing.active_children()), set()

@@ -27,11 +27,23 @@ def test_a_failure_comes_again_on_every_repeat(city):
 
 def test_a_what_if_is_measured_with_and_without_rebalancing(city, replay):
     scenario = ermcore.load_scenario(city, "crashes").changed(delay_s=30)
-    result = repeat_what_if(city, scenario, "queue:every_min=240", replay=replay, workers=1)
+    seen = []
+    result = repeat_what_if(
+        city, scenario, "queue:every_min=240", replay=replay, workers=1, watch=seen.append
+    )
     assert result.repeats == 4
+    assert [effect.repeats for effect in seen[0].effects] == [0, 0]
+    assert [effect.repeats for effect in seen[-1].effects] == [4, 4]
     assert [effect.rebalancing for effect in result.effects] == [False, True]
     assert [effect.overall.value for effect in result.effects] == pytest.approx([30, 30])
     assert result.rebalancing.value == pytest.approx(result.effects[1].mean_s - result.effects[0].mean_s)
+
+
+def test_a_fleet_of_another_size_is_said_to_start_elsewhere(city):
+    fewer = ermcore.load_scenario(city).changed(units=33)
+    for policy, warned in {"static": True, "static:placement=p-median": False}.items():
+        notes = repeat_what_if(city, fewer, policy, repeats=1).comparison.notes
+        assert any("as staffed today" in note for note in notes) == warned
 
 
 def test_the_base_is_the_preset_that_was_changed(city):

@@ -8,11 +8,12 @@ Erm.panel = (() => {
   const COVER = `The share of this hour's expected calls within an ${TARGET} of a free unit`;
 
   const explained = (element, title) => Object.assign(element, { title });
+  const term = (words, about) => explained(el("span", "term", words), about);
   const waitingAt = (reel, time) => reel.openCalls(time).filter((call) => call.sent > time).length;
 
   function tiles(reel, time) {
     const tile = (value, label, about, alarm) =>
-      explained(el("div", alarm ? "tile alarm" : "tile", el("b", "", value), label), about);
+      explained(el("div", alarm ? "tile alarm" : "tile", el("b", "", value), term(label, about)), about);
     const free = reel.freeAt(time),
       waiting = waitingAt(reel, time);
     return [
@@ -35,7 +36,7 @@ Erm.panel = (() => {
     const signed = words.signed(change, isTime ? words.seconds(change) : text(change));
     const tone = !worse || !/[1-9]/.test(signed) ? "" : change * worse > 0 ? "worse" : "better";
     const cells = [el("td", "", text(before)), el("td", "", text(after)), el("td", tone, signed)];
-    return el("tr", "", explained(el("th", "", label), about), ...cells);
+    return el("tr", "", el("th", "", term(label, about)), ...cells);
   }
 
   const table = (heads, rows) =>
@@ -51,7 +52,7 @@ Erm.panel = (() => {
       figures,
       rows: [
         pair("Mean response", RESPONSE, both("mean"), words.duration),
-        pair("9 in 10 within", "The 90th percentile of the response", both("p90"), words.duration),
+        pair("9 in 10 within", "9 in 10 calls are reached within this time: the 90th percentile", both("p90"), words.duration),
         pair(
           scenery.distanceUnit === "km" ? "Km driven" : "Miles driven",
           "All driving",
@@ -77,8 +78,8 @@ Erm.panel = (() => {
         ? "The fixed fleet to compare with is still being run."
         : `After ${words.count(own.calls, "call")}, ${verdict} the best fixed stations on the same calls.`;
     const about =
-      "static:placement=tuned: units never change station, and their stations were tuned on the training period";
-    const heads = ["So far", explained(el("span", "", data.comparedTitles[0]), about), data.titles[0], "±"];
+      "Every unit keeps one station, the best found by simulating earlier calls (static:placement=tuned)";
+    const heads = ["So far", term(data.comparedTitles[0], about), term(data.titles[0], data.about), "Change"];
     return [el("div", "tiles", ...tiles(reel, time)), table(heads, rows), el("p", "verdict", sentence)];
   }
 
@@ -120,20 +121,23 @@ Erm.panel = (() => {
     const means = (runs) => [0, 1].map((side) => runs[side]?.summary?.mean_s ?? NaN);
     const whole = [
       data.rebalances &&
-        pair("Rebalancing", "The mean response under the chosen policy", means(reels), words.duration),
+        pair("Rebalancing", "The chosen policy moves free units between stations", means(reels), words.duration),
       pair(
         "No rebalancing",
-        "The mean response if units keep their starting stations",
+        "Every unit keeps the station where it starts",
         means(data.rebalances ? compared : reels),
         words.duration,
       ),
     ];
     const section = (title) => el("tr", "section", Object.assign(el("th", "", title), { colSpan: 4 }));
+    const running = [section("So far"), ...rows];
+    for (const row of running) row.classList.add("yields");
     return [
       table(
-        ["Now", ...data.titles, "±"],
-        [...now, section("So far"), ...rows, section("Mean response of the whole run"), ...whole],
+        ["Now", ...data.titles, "Change"],
+        [...now, ...running, section("Mean response of the whole run"), ...whole],
       ),
+      data.changed && el("p", "small yields", "One run may be luck: see Over many days."),
     ];
   }
 
@@ -206,7 +210,7 @@ Erm.panel = (() => {
     function refresh(time) {
       const reel = player.reels.at(-1);
       clock.textContent = reel ? words.clock(reel.scenery, time) : "––:––";
-      date.textContent = reel ? words.date(reel.scenery, time) : "";
+      date.textContent = [Erm.view.ground.name, reel && words.date(reel.scenery, time)].filter(Boolean).join(" · ");
       const silent = reel?.scenery.blackouts.some(([start, end]) => start <= time && time < end);
       Object.assign(alert, { hidden: !silent, textContent: "Communications are down" });
       const fresh = el(

@@ -5,6 +5,7 @@ Erm.Scene = (() => {
     RIPPLE_S = 150,
     REACH_PX = 13,
     CELLS_EVERY_MS = 200,
+    NAMES_FROM_ZOOM = 11.5,
     MOST_SPREAD = 150;
 
   // Nudges marks apart until each can be read and clicked. Those on one spot part in directions of their own.
@@ -184,8 +185,7 @@ Erm.Scene = (() => {
       const place = (type, draw) => (site, id) => {
         const { x, y } = this.at([site.lat, site.lon]);
         draw(pen, x, y, site.capacity === 0);
-        if (type === "station" && this.map.getZoom() >= 12)
-          symbols.write(pen, site.name, x, y + 18, "faint", 10, true);
+        if (this.map.getZoom() >= NAMES_FROM_ZOOM) symbols.write(pen, site.name, x, y + 18, "faint", 10, true);
         this.marks.push({ type, id, x, y });
       };
       if (layers.stations) (this.reel?.scenery ?? ground).stations.forEach(place("station", symbols.station));

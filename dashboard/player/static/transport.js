@@ -53,6 +53,7 @@ Erm.transport = (() => {
     pen.globalAlpha = 1;
     pen.fillStyle = Erm.colour("purple");
     for (const move of moves) pen.fillRect(xOf(move.time), CHART_PX + 1, 1, 4);
+    symbols.write(pen, "Free units", 30, CHART_PX - 7, "faint", 10);
     const days = Math.round(scenery.end / 86400),
       every = days > 2 ? 86400 : 3600 * days * (width > 500 ? 3 : 6);
     for (let time = 0; time < scenery.end - 3600; time += every) {
@@ -80,19 +81,19 @@ Erm.transport = (() => {
       player.speed = speeds[speeds.indexOf(player.speed) + steps] ?? player.speed;
       player.redraw();
     }
-    document.addEventListener(
-      "keydown",
-      (event) => {
-        const ownsKey = event.target.matches(
-          event.key === " " ? "button, select, [type=checkbox]" : "select, [type=number]",
-        );
-        if (!keys[event.key] || ownsKey || event.ctrlKey || event.metaKey || event.altKey) return;
-        event.preventDefault();
-        event.stopPropagation();
-        keys[event.key](event);
-      },
-      true,
-    );
+    function obey(event) {
+      if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      event.stopPropagation();
+      keys[event.key](event);
+    }
+    const owners = (key) => (key === " " ? "button, select, [type=checkbox]" : "select, [type=number]");
+    document.addEventListener("keydown", (event) => event.target.matches(owners(event.key)) || obey(event), true);
+    // The keys also work from the page around the map, while none of its controls has the focus.
+    const page = parent.document,
+      fromPage = (event) => event.target.matches("body, [data-testid=stMain]") && obey(event);
+    page.addEventListener("keydown", fromPage);
+    addEventListener("pagehide", () => page.removeEventListener("keydown", fromPage));
   }
 
   const create = (player) => {
@@ -117,9 +118,17 @@ Erm.transport = (() => {
       value: 0,
       ariaLabel: "Time",
     });
-    slider.title = "The shading shows free units, and each tick under it is a move";
-    slider.oninput = () => player.seek(Math.round(slider.valueAsNumber / SCRUB_STEP_S) * SCRUB_STEP_S);
+    const scrub = (time) => player.seek(Math.round(time / SCRUB_STEP_S) * SCRUB_STEP_S);
+    slider.oninput = () => scrub(slider.valueAsNumber);
     const timeline = el("div", "timeline", chart, slider);
+    timeline.title = "Click or drag to a time. The shading shows free units, and each tick under it is a move";
+    // The slider itself would ignore a click on its thumb, or on the hours under it.
+    timeline.onpointerdown = timeline.onpointermove = (event) => {
+      if (event.type === "pointerdown") timeline.setPointerCapture(event.pointerId);
+      if (!timeline.hasPointerCapture(event.pointerId)) return;
+      const { left, width } = timeline.getBoundingClientRect();
+      scrub(((event.clientX - left) / width) * slider.max);
+    };
     const element = el(
       "div",
       "transport",

@@ -73,7 +73,7 @@
       view = given;
       drawn = L.layerGroup().addTo(view.map);
       legend = el("div", "erm-card erm-legend");
-      Object.assign(L.control({ position: "bottomleft" }), { onAdd: () => legend }).addTo(view.map);
+      Object.assign(L.control({ position: "topright" }), { onAdd: () => legend }).addTo(view.map);
       view.map.on("click", (event) => click(event.latlng));
       view.onTheme(draw);
     },

@@ -106,13 +106,17 @@ window.Erm = (() => {
   // The styles and the frame's height arrive late, so the city is fitted again until the user moves the map.
   function keepFitted(map, view) {
     const container = map.getContainer();
+    let touched = false;
     for (const touch of ["pointerdown", "wheel", "keydown"]) {
-      container.addEventListener(touch, () => (view.moved = true), { passive: true, capture: true });
+      container.addEventListener(touch, () => (touched = true), { passive: true, capture: true });
     }
+    map.on("dragstart zoomstart keydown", () => (view.moved ||= touched && !view.fitting));
     new ResizeObserver(() => {
       map.invalidateSize({ animate: false });
-      if (!view.moved && container.clientHeight)
-        map.fitBounds(view.bounds, { animate: false, padding: [6, 6] });
+      if (view.moved || !container.clientHeight) return;
+      view.fitting = true;
+      map.fitBounds(view.bounds, { animate: false, padding: [6, 6] });
+      view.fitting = false;
     }).observe(container);
   }
 

@@ -20,7 +20,10 @@ BOXES_CAPTION = (
     "to the 90th percentile. The dot is the mean, and the dashed line is the floor under the mean."
 )
 SOONER_OR_LATER = "← sooner · seconds of mean response · later →"
-MILES_CAPTION = "Lower is faster, and further left is less driving."
+MILES_CAPTION = (
+    "Lower is faster, and further left is less driving. The floor is the mean if every station always had "
+    "a unit waiting."
+)
 
 
 class Estimate(NamedTuple):
@@ -80,23 +83,27 @@ def boxes(result: Comparison, width: int = WIDTH) -> str:
 
 
 def response_against_miles(result: Comparison, width: int = WIDTH, height: int = 270) -> str:
-    city, rows = result.design.city, [row for row in result.rows if row["mean_s"] is not None]
-    driven = [row["miles_per_unit_day"] * distance_scale(city) for row in rows]
+    """Arms are placed by their paired differences, so one with fewer days is not judged by their luck."""
+    city, rows = result.design.city, [row for row in result.rows if row["diff_s"] is not None]
+    base = result.rows[result.reference]
+    means = [base["mean_s"] + row["diff_s"] for row in rows]
+    miles = [base["miles_per_unit_day"] + row["miles_per_unit_day_diff"] for row in rows]
+    driven = [each * distance_scale(city) for each in miles]
     canvas, foot = Canvas("Response against driving", width, height), height - FOOT_PX
     across = scale([0, *driven], 56, width - 20)
-    up = scale([row[field] for row in rows for field in ("mean_s", "floor_s")], foot, 28, clock=True)
+    up = scale([*means, base["floor_s"]] if rows else [], foot, 28, clock=True, tick_px=25)
     _axis(canvas, across, foot, f"{city.distance_unit.capitalize()} a unit a day", _plain_tick, top=28)
     canvas.text(0, 8, "Mean response (min:s)")
     for tick in up.ticks:
         canvas.line(across.first_px, up(tick), across.last_px, up(tick), stroke=GREY, opacity=0.3)
         canvas.text(across.first_px - 8, up(tick), minutes_and_seconds(tick), "end")
     if rows:
-        floor = up(min(row["floor_s"] for row in rows))
+        floor = up(base["floor_s"])
         canvas.line(across.first_px, floor, across.last_px, floor, stroke_dasharray="3 3")
         canvas.text(across.first_px + 6, floor - 9, "the floor")
     taken: list[tuple[float, float, float]] = []
     for y, x, name in sorted(
-        (up(row["mean_s"]), across(x), row["name"]) for row, x in zip(rows, driven, strict=True)
+        (up(mean), across(x), row["name"]) for row, mean, x in zip(rows, means, driven, strict=True)
     ):
         label = _shortened(name)
         length, at = len(label) * LETTER_WIDTH, y

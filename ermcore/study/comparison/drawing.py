@@ -52,10 +52,12 @@ class Scale:
         return self.first_px + share * (self.last_px - self.first_px)
 
 
-def scale(values: Sequence[float], first_px: float, last_px: float, *, clock: bool = False) -> Scale:
+def scale(
+    values: Sequence[float], first_px: float, last_px: float, *, clock: bool = False, tick_px: int = 60
+) -> Scale:
     """With `clock`, the values are seconds, and the ticks read well as minutes and seconds."""
     low, high = min(values, default=0), max(values, default=1)
-    rough = (high - low) / max(abs(last_px - first_px) // 60, 2) or 1
+    rough = (high - low) / max(abs(last_px - first_px) // tick_px, 2) or 1
     steps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600] if clock else []
     power = 10 ** math.floor(math.log10(rough))
     step = next(step for step in (*steps, power, 2 * power, 5 * power, 10 * power) if step >= rough)

@@ -10,11 +10,11 @@ from ermcore.study.comparison.drawing import GREY, Canvas
 
 FEWEST_CALLS, FEWEST_FOR_A_SIGN = 3, 10
 EDGES_S = (-45, -10, 10, 45)
-# ColorBrewer's PuOr, which colour-blind readers can follow.
+# ColorBrewer's PuOr, which colour-blind readers can follow. The middle is see-through, for a dark page.
 LEGEND = (
     ("#5e3c99", "Over 45 s sooner"),
     ("#b2abd2", "10 to 45 s sooner"),
-    ("#e4e4e0", "Within 10 s"),
+    ("#b4b4b070", "Within 10 s"),
     ("#fdb863", "10 to 45 s later"),
     ("#e66101", "Over 45 s later"),
 )

@@ -35,6 +35,10 @@ class Pooled:
     def days(self) -> int:
         return int(self.totals["days"].sum())
 
+    @property
+    def mean_s(self) -> float | None:
+        return _mean(self.response_s[~np.isnan(self.response_s)])
+
     def by_call(self, values: np.ndarray, groups: np.ndarray | None = None) -> Ratio:
         """The mean of a value that calls have, without the NaNs; by group, if cells are given groups."""
         known = ~np.isnan(values)
@@ -61,7 +65,7 @@ class Pooled:
         return {
             "days": self.days,
             "calls": len(calls),
-            "mean_s": _mean(responses),
+            "mean_s": self.mean_s,
             **parts,
             **spread,
             "floor_s": _mean(calls["floor_s"][answered]),

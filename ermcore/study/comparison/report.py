@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ermcore.sim.scenario_file import scenario_toml
 from ermcore.study.comparison import charts, gain_map, tables, wording
+from ermcore.study.comparison.mileage import mileage_verdict
 from ermcore.study.comparison.result import Comparison
 from ermcore.study.comparison.tasks import program_digest
 
@@ -32,6 +33,7 @@ def html_report(result: Comparison) -> str:
         charts=charts,
         tables=tables,
         wording=wording,
+        mileage=mileage_verdict(result),
         map_caption=gain_map.CAPTION,
         maps={
             result.names[arm]: gain_map.gain_map(city, result.by_cell(arm), result.names[arm])

@@ -21,14 +21,14 @@ from ermcore.study.comparison.design import WARM_UP_HOURS, Design, ScenarioSourc
 from ermcore.study.comparison.result import TARGET_MIN, Comparison, check_target
 from ermcore.study.comparison.tally import Tally
 from ermcore.study.comparison.tasks import Task, program_digest, tasks_of
-from ermcore.study.comparison.workers import local_workers, work
+from ermcore.study.comparison.workers import IN_FLIGHT_A_WORKER, local_workers, work
 from ermcore.study.runs import ReplaySource
 
 Watcher = Callable[[Comparison], None]
 """Called with the comparison so far, as runs finish."""
 
 POLL_S = 0.2
-IN_FLIGHT_A_WORKER, IN_FLIGHT_ON_A_CLUSTER = 4, 1000
+IN_FLIGHT_ON_A_CLUSTER = 1000
 WORTH_WORKERS = 300
 """Less work than this, in days of a static fleet, is done before workers would have started."""
 

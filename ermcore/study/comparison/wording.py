@@ -1,15 +1,17 @@
 """A comparison in plain sentences: what was run, what it found, and what it rests on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 from ermcore import clock
+from ermcore.city.city import City
+from ermcore.planners.base import PolicySettings
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.stage import set_stage
 from ermcore.sim.timetable import once
-from ermcore.study.comparison.design import Design, plain_name
+from ermcore.study.comparison.design import BEST_STATIC, Arm, Design, plain_name
 from ermcore.study.comparison.intervals import Interval
 from ermcore.study.runs import replay_notes
 
@@ -23,6 +25,15 @@ FLOOR = (
     "The floor is the mean response on the same calls if every open station always had a unit waiting. No "
     "policy that waits at these stations can beat it, but for the luck of a unit that is already driving "
     "past a call, and no real fleet reaches it."
+)
+TERMS = (
+    "Delay is call handling and turnout, and wait is the time until a unit is free. Half of the calls are "
+    "reached within the median, three quarters within the upper quartile, and 9 in 10 within the 90th "
+    "percentile. The smaller the interquartile range and the standard deviation, the more even the service. "
+    "Travel within 4 and 8 minutes are the marks of NFPA 1710, the US standard for career fire departments."
+)
+UNLIKE_STARTS = (
+    "One fleet starts as staffed today and the other at computed stations, which alone changes the response."
 )
 ENDURANCE = (
     "The share not reached in time comes from a model of how long patients can wait. It is not a clinical "
@@ -57,7 +68,7 @@ def verdict(name: str, reference: str, difference: Interval) -> str:
     if low is None or high is None:
         return (
             f"On this one run, {name} reached calls {abs(value):,.1f} s {way} than {reference}. One run "
-            "gives no interval, so this may be luck: add days."
+            "gives no interval, so this may be luck. More days will tell."
         )
     if not difference.clear:
         return (
@@ -69,6 +80,26 @@ def verdict(name: str, reference: str, difference: Interval) -> str:
         f"{name} reaches calls {abs(value):,.1f} s {way} than {reference} on average "
         f"(95% interval {least:,.1f} to {most:,.1f} s)."
     )
+
+
+def explained(city: City, arm: Arm) -> str:
+    """What an arm's policy does, for a reader who knows only its name."""
+    policy = arm.policy
+    if policy.label == BEST_STATIC:
+        return "Best static: Every unit keeps one station, the best found by simulating earlier calls."
+    today = policy.label == "static" and _is_staffed(city, arm.scenario)
+    return f"{plain_name(policy)}: {policy.summary}" + (
+        " The stations are staffed as today." if today else ""
+    )
+
+
+def start_unlike(city: City, policy: PolicySettings, scenarios: Iterable[Scenario]) -> bool:
+    """Today's staffing fits one size of fleet, so another size also changes where the units start."""
+    return policy.placement == "auto" and len({_is_staffed(city, each) for each in scenarios}) > 1
+
+
+def policies(design: Design) -> list[str]:
+    return list(dict.fromkeys(explained(design.city, arm) for arm in design.arms))
 
 
 def setting(design: Design) -> str:
@@ -88,11 +119,11 @@ def setting(design: Design) -> str:
 def notes(design: Design, rows: Sequence[Mapping[str, Any]], left_over_share: float) -> list[str]:
     city, scenarios = design.city, design.scenarios
     found = replay_notes(city, scenarios[0], design.replay, design.start, design.days)
-    policies = dict.fromkeys(arm.policy for arm in design.arms)
-    for caveat in dict.fromkeys(caveat for policy in policies for caveat in policy.caveats):
-        found.append(
-            f"{'; '.join(plain_name(each) for each in policies if caveat in each.caveats)}: {caveat}"
-        )
+    chosen = dict.fromkeys(arm.policy for arm in design.arms)
+    for caveat in dict.fromkeys(caveat for policy in chosen for caveat in policy.caveats):
+        found.append(f"{'; '.join(plain_name(each) for each in chosen if caveat in each.caveats)}: {caveat}")
+    if any(start_unlike(city, policy, scenarios) for policy in chosen):
+        found.append(f"{UNLIKE_STARTS} To compare like with like, give each policy placement=p-median.")
     first, last = (clock.epoch(design.start + timedelta(days), city.timezone) for days in (0, design.days))
     for scenario in scenarios:
         found += set_stage(city, scenario).notes if scenario.station else []
@@ -149,3 +180,7 @@ def assumptions(design: Design, scenario: Scenario) -> str:
         f"{set_stage(design.city, scenario).delay_s:.0f} s. A call takes {scenario.scene_min:g} minutes on "
         f"scene, and {transport}; these are assumptions, not the city's own figures."
     )
+
+
+def _is_staffed(city: City, scenario: Scenario) -> bool:
+    return scenario.staffed and int(city.stations["units"].sum()) == scenario.units

@@ -7,12 +7,17 @@ import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from ermcore.city.city import City
 from ermcore.planners.threads import use_threads
 from ermcore.study.comparison.tally import Tally
 from ermcore.study.comparison.tasks import Task, program_digest
+
+IN_FLIGHT_A_WORKER = 2
+"""Submit no more than this: it leaves one place free in the pool's queue, which ending the pool needs."""
+NICENESS = 10
+"""Workers take every core, so they give way to a dashboard that is answering a click."""
 
 held_cities: dict[str, City] = {}
 """In a worker, by the name of the job: a city is sent once, and not with every task."""
@@ -36,11 +41,18 @@ def local_workers(job: str, city: City, count: int) -> Iterator[Executor]:
     try:
         yield pool
     finally:
+        # loky prints a traceback if it is ended while a task has yet to enter its queue. They enter in order.
+        with suppress(RuntimeError):
+            last = pool.submit(int)
+            while not (last.running() or last.done()):
+                time.sleep(0.005)
         pool.shutdown(kill_workers=True)
 
 
 def _settle(job: str, city: bytes, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, by ending the pool
+    if hasattr(os, "nice"):
+        os.nice(NICENESS)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     held_cities[job] = pickle.loads(city)
     program_digest()
