@@ -2,14 +2,17 @@
 
     uv run python benchmarks/speed.py [PART ...]
 
-Parts: build, year, days, decisions, uncompiled, threads, large. `build` needs the real data.
+Parts: build, year, days, decisions, uncompiled, threads, large, profile. `build` needs the real data.
 """
 
+import cProfile
 import os
+import pstats
 import resource
 import subprocess
 import sys
 import time
+from collections import Counter
 from datetime import date
 from pathlib import Path
 
@@ -56,9 +59,8 @@ def year() -> None:
     city = ermcore.load_city()
     ermcore.simulate(city)
     runs = [ermcore.simulate(city, days=365, seed=seed) for seed in range(5)]
-    print(
-        f"A year of ems under static: {np.median([run.info.cpu_s for run in runs]):.2f} CPU-s, {len(runs[0].calls):,} calls"
-    )
+    cpu_s = np.median([run.info.cpu_s for run in runs])
+    print(f"A year of ems under static: {cpu_s:.2f} CPU-s, {len(runs[0].calls):,} calls")
 
 
 def days() -> None:
@@ -77,9 +79,8 @@ def decisions(until_s: float = 3 * clock.DAY) -> None:
     for policy in ON_PAPER:
         with use_threads(1):
             info = warmed(ermcore.load_city(), policy, until_s, scenario="paper", days=3).info
-        print(
-            f"{policy}: {info.decision_cpu_s:.4f} CPU-s, {info.iterations / info.decisions:,.0f} iterations a decision"
-        )
+        iterations = info.iterations / info.decisions
+        print(f"{policy}: {info.decision_cpu_s:.4f} CPU-s, {iterations:,.0f} iterations a decision")
 
 
 def one_decision() -> None:
@@ -105,9 +106,8 @@ def uncompiled() -> None:
         for extra in ({}, {"NUMBA_DISABLE_JIT": "1"})
     )
     for policy, compiled_s, plain_s in zip(ON_PAPER, fast, slow, strict=True):
-        print(
-            f"{policy}: {compiled_s:.4f} CPU-s compiled, {plain_s:.1f} uncompiled, ratio {plain_s / compiled_s:,.0f}"
-        )
+        ratio = plain_s / compiled_s
+        print(f"{policy}: {compiled_s:.4f} CPU-s compiled, {plain_s:.1f} uncompiled, ratio {ratio:,.0f}")
 
 
 def threads() -> None:
@@ -122,9 +122,8 @@ def threads() -> None:
             with use_threads(count):
                 results[count] = [simulation.planner.decide(view) for view in views]
             seconds[count] = min(seconds[count], time.perf_counter() - began)
-        print(
-            f"{policy}: two threads {seconds[1] / seconds[2]:.2f} times as fast; same result: {results[1] == results[2]}"
-        )
+        ratio, same = seconds[1] / seconds[2], results[1] == results[2]
+        print(f"{policy}: two threads {ratio:.2f} times as fast; same result: {same}")
 
 
 def large_city() -> City:
@@ -157,14 +156,38 @@ def large() -> None:
     planner.decide(busy)
     began = time.perf_counter()
     iterations = planner.decide(busy).iterations
-    print(
-        f"A decision in a city ten times the size: {time.perf_counter() - began:.2f} s, {iterations:,} iterations, {peak_gb():.2f} GB"
-    )
+    seconds = time.perf_counter() - began
+    print(f"A decision in a city ten times the size: {seconds:.2f} s, {iterations:,} iterations")
+    print(f"Its process: {peak_gb():.2f} GB")
+
+
+def profile() -> None:
+    """The share of each planner's decisions that is spent in compiled search, and in drawing chains."""
+    city = ermcore.load_city()
+    for policy in ("mmcts", "hierarchical", "moveup"):
+        warmed(city, policy, 3600)
+        with use_threads(1), cProfile.Profile() as profiler:
+            ermcore.simulate(city, policy)
+        spent = Counter[str]()
+        for (_, _, name), (_, _, _, inclusive_s, _) in pstats.Stats(profiler).stats.items():
+            spent[name] += inclusive_s
+        parts = ("grow", "choose_moves", "chains", "cover_gained")
+        shares = (f"{name} {spent[name] / spent['decide']:.0%}" for name in parts if spent[name])
+        print(f"{policy}: {', '.join(shares)}")
 
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--here"]:
         globals()[sys.argv[2]]()
     else:
-        for part in sys.argv[1:] or ["build", "year", "days", "decisions", "uncompiled", "threads", "large"]:
+        for part in sys.argv[1:] or [
+            "build",
+            "year",
+            "days",
+            "decisions",
+            "uncompiled",
+            "threads",
+            "large",
+            "profile",
+        ]:
             subprocess.run([sys.executable, __file__, "--here", part], check=True)

@@ -108,7 +108,7 @@ def start_simulation(
     seed: int = 0,
     warm_up_hours: float = 0,
 ) -> Simulation:
-    """A run at its first moment, to step, run until a time, or branch. `simulate` takes the same arguments."""
+    """A run at its first moment, to step, run until a time, or branch. The arguments are `simulate`'s."""
     settings, scenario = parse_policy(policy), load_scenario(city, scenario)
     if not 0 <= seed < 2**62:
         raise InputError(f"--seed must be a whole number from 0 up to 2⁶², not {seed}.")

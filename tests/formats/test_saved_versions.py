@@ -1,0 +1,33 @@
+"""What was saved in any format version still opens, whole, and can be used."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import ermcore
+from ermcore.city import folder as city_folder
+from ermcore.sim import run_folder, scenario_file
+from tests.formats.make_samples import contents, opened
+
+VERSIONS = sorted(Path(__file__).parent.glob("version-*"))
+each_version = pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)
+
+
+def test_every_version_has_its_samples():
+    newest = max(module.FORMAT_VERSION for module in (city_folder, run_folder, scenario_file))
+    assert {folder.name for folder in VERSIONS} == {f"version-{n}" for n in range(1, newest + 1)}
+
+
+@each_version
+def test_nothing_is_lost(folder):
+    saved, found = json.loads((folder / "contents.json").read_text()), contents(*opened(folder))
+    assert {name: found.get(name) for name in saved} == pytest.approx(saved)
+
+
+@each_version
+def test_the_city_and_scenario_still_run_the_saved_calls(folder):
+    city, scenario, saved = opened(folder)
+    again = ermcore.simulate(city, saved.info.policy, scenario=scenario, replay=True)
+    assert len(saved.calls) > 10
+    assert again.calls["time_s"].tolist() == pytest.approx(saved.calls["time_s"].tolist(), abs=0.01)
