@@ -124,12 +124,17 @@ def filter_delays(port: int) -> pd.DataFrame:
     from playwright.sync_api import sync_playwright
 
     changes = [
-        ("Demand", "crashes"),
+        ("Demand", "Crashes"),
         ("Model", "survival"),
         ("Days", "Weekdays"),
         ("Time of day", "16:00–20:00"),
     ]
-    changes += [("Time of day", "All day"), ("Days", "Every day"), ("Model", "weekly"), ("Demand", "ems")]
+    changes += [
+        ("Time of day", "All day"),
+        ("Days", "Every day"),
+        ("Model", "weekly"),
+        ("Demand", "Medical calls"),
+    ]
     delays = []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()

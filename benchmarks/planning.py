@@ -54,6 +54,7 @@ def main() -> None:
     )
     for plan in (best_stations, next_sites, fleet_curve):
         measure(plan.__name__, [partial(plan, trial)])
+    measure("fleet_curve, to match moveup", [partial(fleet_curve, trial, match="moveup")])
 
 
 if __name__ == "__main__":

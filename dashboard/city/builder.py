@@ -20,14 +20,19 @@ MOST_DEMANDS = 6
 TRAVEL = ("Straight line", "Roads from a file", "Download roads")
 UNIT_M = {"miles": METRES_PER_MILE, "km": 1000.0}
 SHAPES_HELP = "GeoJSON, a GeoPackage or a zipped shapefile."
-FORM_PX = 630
+FORM_STYLE = """<style>
+.st-key-city_form { max-height: calc(100vh - 8rem); overflow-y: auto; padding-right: 0.4rem; }
+.st-key-city_form > * { flex-shrink: 0; }
+</style>"""
+"""The form scrolls by itself, so that the map and Build stay in view."""
 
 
 def show() -> None:
+    st.html(FORM_STYLE)
     left, right = st.columns(2)
     recipe: dict[str, Any] = {"incidents": {}, "train_until": {}, "reading": {}}
     missing: list[str] = []
-    with left, st.container(height=FORM_PX, border=False):
+    with left, st.container(key="city_form"):
         with st.container(border=True, key="incidents"):
             incidents = _incidents(recipe, missing)
         sites = {kind: _sites(kind, recipe, missing) for kind in ("stations", "hospitals")}
@@ -137,7 +142,7 @@ def _build(recipe: dict[str, Any], missing: list[str]) -> None:
         name = address.kept(st.text_input, "The city's name", "city_name", "My city", max_chars=100).strip()
         folder = shelf.folder_for(name)
         if folder.exists() and not st.checkbox(plain(f"Replace {folder.name}")):
-            missing.append("another name, or leave to replace the saved city")
+            missing.append("another name, or a tick to replace the saved city")
         st.button(
             "Build",
             type="primary",

@@ -15,6 +15,10 @@ from ermcore.study.fetch import add_streets, fetch_nashville
 from ermcore.study.inspection import city_facts
 
 JOB = "city_complete"
+TERMS = (
+    "Forecasts and plans learn from the *training* days, and are checked on the *held-out* days after them. "
+    "*Calibration* fits driving times to real responses. *Figures only* means counts, and no single call."
+)
 
 
 def show() -> None:
@@ -32,16 +36,17 @@ def show() -> None:
         shelf.follow(JOB)
         if news := st.session_state.pop("city/news", None):
             st.success(plain(news))
-            st.page_link("views/simulate.py", label="Simulate it →")
+            st.page_link("views/simulate.py", label=":primary[**Simulate it →**]")
         _describe(city)
     with left:
         demand = city.demand()
-        title = f"Training calls a cell: {demand.name}"
+        title = f"Calls in a cell ({demand.name}, training)"
         maps.show_map(city, "city", calls_and_sites(demand.counts, title, city.stations, city.hospitals))
 
 
 def _describe(city: City) -> None:
     show_facts(city_facts(city))
+    st.caption(TERMS)
     lists = {"Sources": city.credits or ["None were named."], "What the build dropped or assumed": city.notes}
     for title, lines in lists.items():
         st.markdown(f"**{title}**\n" + "".join(f"\n- {plain(line)}" for line in lines))

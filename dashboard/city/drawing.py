@@ -9,7 +9,8 @@ import pandas as pd
 
 Layer = dict[str, Any]
 
-BLUES = ("#d3e4f3", "#9cc4e4", "#5b9ed1", "#2671b2", "#0a4482")
+BLUES = ("#0f7be026", "#0f7be055", "#0f7be088", "#0f7be0bb", "#0f7be0ff")
+"""Low values fade into the map, so the order holds in the light and the dark theme alike."""
 STATION = {"colour": "ink", "shape": "square"}
 HOSPITAL = {"colour": "red", "shape": "circle"}
 
@@ -18,12 +19,13 @@ def shaded(
     values: np.ndarray, edges: Sequence[float], spell: Callable[[float], str], colours: Sequence[str] = BLUES
 ) -> tuple[list[str | None], list[Layer]]:
     """A colour for each cell, and the legend's items. Each band starts at one of the edges."""
+    colours = colours[-len(edges) :]
     bands = np.searchsorted(edges, values, side="right") - 1
     labels = [
         *(f"{spell(low)} to {spell(high)}" for low, high in pairwise(edges)),
         f"{spell(edges[-1])} or more",
     ]
-    items = [{"colour": colour, "label": label} for colour, label in zip(colours, labels, strict=False)]
+    items = [{"colour": colour, "label": label} for colour, label in zip(colours, labels, strict=True)]
     return [colours[band] if band >= 0 else None for band in bands], items
 
 
@@ -41,7 +43,7 @@ def calls_and_sites(
                 for site in sites.itertuples()
             ]
     return {
-        "cells": {"colours": colours, "tips": [f"{count:,.0f} incidents" for count in counts]},
+        "cells": {"colours": colours, "tips": [f"{count:,.0f} incidents" for count in counts], "opacity": 1},
         "markers": markers,
         "legend": {"title": title if counts.any() else "Sites", "items": items},
     }

@@ -33,6 +33,7 @@ ROLES = {
     "capacity": "Capacity",
     "engines": "Engines",
 }
+JOINED = {"date": "If it is split, type `Year+Month+Day`. ", "time": "If it is split, type `Hour+Minute`. "}
 DATE_ORDERS = {"As the dates show": None, "Day first": True, "Month first": False}
 OWN_ZONE = "The place's own"
 AUTOMATIC, NO_COLUMN = " automatic", " none"
@@ -95,7 +96,7 @@ def _report(slot: str, path: Path, found: Preview) -> None:
     if len(read.dropped_rows):
         st.download_button(
             f"Download the {len(read.dropped_rows):,} dropped rows",
-            lambda: csv_text(read.dropped_rows.reset_index(allow_duplicates=True)),
+            lambda: csv_text(read.dropped_rows.reset_index()),
             f"dropped from {path.name.split('.')[0]}.csv",
             "text/csv",
             key=f"dropped_{slot}",
@@ -142,11 +143,12 @@ def _columns(key: str, seen: Preview, options: ReadOptions, roles: tuple[str, ..
         name = controlled(
             places[number % 3].selectbox,
             ROLES[role],
-            current if current in choices else AUTOMATIC,
+            current,
             key=f"{key}/column/{role}",
-            options=choices,
+            options=list(dict.fromkeys([*choices, current])),
+            accept_new_options=role in JOINED,
             format_func=lambda name: {AUTOMATIC: "Automatic", NO_COLUMN: "None"}.get(name, name),
-            help=f"`--column {role}=NAME`",
+            help=f"{JOINED.get(role, '')}`--column {role}=NAME`",
         )
         if name != AUTOMATIC:
             chosen[role] = "" if name == NO_COLUMN else name

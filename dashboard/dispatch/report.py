@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-import altair as alt
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -19,7 +19,12 @@ from ermcore.routing.settings import METHODS, Method, RouteSettings
 from ermcore.study.dispatching import Dispatch, Response
 
 CITY_PAGE = Path(__file__).parent.parent / "views" / "city.py"
-CURVE_COLOURS = {"Exact": "#0072b2", "Ant colony": "#e69f00", "Firefly": "#6b7684"}
+METHODS_HELP = (
+    "A route's **cost** is its time or length, plus a little for each turn. **Exact** always finds the "
+    "least. **Ant colony** and **Firefly** improve random routes round by round, as the chart shows; their "
+    "**gap** is how far above the least they end."
+)
+CURVE_COLOURS = {"Exact": "#0072b2", "Ant colony": "#e69f00", "Firefly": "#8d99a8"}
 CURVE_DASHES = {"Exact": [1, 0], "Ant colony": [1, 0], "Firefly": [6, 4]}
 
 
@@ -35,9 +40,10 @@ def show(
     if done.responses and done.responses[0].routes:
         response = _chosen(done)
         routes = _all_methods(city, done, response, settings, closed)
+        st.caption("Three ways to find its route", help=METHODS_HELP, width="content")
         _table(city, routes)
         if any(len(route.convergence) for route in routes.values()):
-            st.altair_chart(_curves(routes), width="stretch")
+            _curves(routes)
     elif done.responses:
         rows = [
             (
@@ -51,7 +57,7 @@ def show(
     notes = dict.fromkeys([*done.notes, *(note for route in routes.values() for note in route.notes)])
     along = ["Along the streets, in free-flowing traffic."] if routes and LINKS_NOTE not in notes else []
     st.caption(plain(" ".join([*along, *notes])))
-    if LINKS_NOTE in notes and CITY_PAGE.is_file():
+    if LINKS_NOTE in notes:
         st.page_link(CITY_PAGE, label="Download or upload the streets on the City page →")
     return routes
 
@@ -103,29 +109,41 @@ def _table(city: City, routes: Mapping[Method, Route]) -> None:
     st.table(pd.DataFrame(rows).T, border="horizontal")
 
 
-def _curves(routes: Mapping[Method, Route]) -> alt.Chart:
+def _curves(routes: Mapping[Method, Route]) -> None:
+    """Each search's gap, round by round. The exact route is the line at 0."""
     rounds, exact = max(len(route.convergence) for route in routes.values()), routes["exact"]
     curves = pd.concat(
-        pd.DataFrame({"Round": np.arange(len(costs)), "Cost": costs, "Method": METHODS[method]})
+        pd.DataFrame({"round": np.arange(len(costs)), "gap": costs, "method": METHODS[method]})
         for method, route in routes.items()
         for costs in [np.full(rounds, route.cost) if route is exact else route.convergence]
     )
+    curves["gap"] = (100 * (curves["gap"] / max(exact.cost, 1e-9) - 1)).clip(lower=0)
     # Only a curve's steps and ends need drawing.
-    curves = curves[(curves["Cost"].diff() != 0) | (curves["Round"].diff(-1) != -1) | (curves["Round"] == 0)]
-    names, legend = list(CURVE_COLOURS), alt.Legend(orient="top", title=None, symbolType="stroke")
-    ticks = alt.Axis(values=[0, 1, 3, 10, 30, 100, 300, 1_000, 10_000])
-    span = [exact.cost * 0.99, max(curves["Cost"].max(), exact.cost * 1.05)]
-    return (
-        alt.Chart(curves, height=230)
-        .mark_line(interpolate="step-after", strokeWidth=2.5)
-        .encode(
-            alt.X("Round", scale=alt.Scale(type="symlog", nice=False), axis=ticks, title="Round of search"),
-            alt.Y("Cost", scale=alt.Scale(domain=span), title=f"Best cost ({exact.cost_unit})"),
-            alt.Color(
-                "Method", scale=alt.Scale(domain=names, range=[*CURVE_COLOURS.values()]), legend=legend
-            ),
-            alt.StrokeDash(
-                "Method", scale=alt.Scale(domain=names, range=[*CURVE_DASHES.values()]), legend=legend
-            ),
-        )
-    )
+    curves = curves[(curves["gap"].diff() != 0) | (curves["round"].diff(-1) != -1) | (curves["round"] == 0)]
+
+    def axis(field: str, title: str, ticks: list[int], least: int) -> dict[str, Any]:
+        scale = {"type": "symlog", "nice": False, "domain": [0, float(max(curves[field].max(), least))]}
+        return {
+            "field": field,
+            "type": "quantitative",
+            "title": title,
+            "scale": scale,
+            "axis": {"values": ticks},
+        }
+
+    def by_method(styles: Mapping[str, Any]) -> dict[str, Any]:
+        legend = {"orient": "top", "title": None, "symbolType": "stroke"}
+        return {
+            "field": "method",
+            "scale": {"domain": [*styles], "range": [*styles.values()]},
+            "legend": legend,
+        }
+
+    encoding = {
+        "x": axis("round", "Round of search", [0, 1, 3, 10, 30, 100, 300, 1_000, 10_000], 1),
+        "y": axis("gap", "Gap (%)", [0, 10, 100, 1_000], 10),
+        "color": by_method(CURVE_COLOURS),
+        "strokeDash": by_method(CURVE_DASHES),
+    }
+    mark = {"type": "line", "interpolate": "step-after", "strokeWidth": 2.5}
+    st.vega_lite_chart(curves, {"mark": mark, "encoding": encoding, "height": 215}, width="stretch")

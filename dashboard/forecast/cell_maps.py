@@ -15,13 +15,15 @@ ASSETS = [Path(__file__).parent / "static" / name for name in ("cells.js", "cell
 CHOSEN_CELL = "forecast_cell"
 HEIGHT = 500
 
-# ColorBrewer's YlOrBr and PuOr, which colour-blind readers can follow.
+# After ColorBrewer's YlOrBr and PuOr, which colour-blind readers can follow. The dark theme reverses the
+# lightness, so that in both it is the busy and the surprising cells that stand out.
 _RAMP = ("#fff7bc", "#fee391", "#fec44f", "#fe9929", "#ec7014", "#cc4c02", "#8c2d04")
+_DARK_RAMP = ("#43301f", "#6b3d14", "#9c4c0b", "#d2660f", "#fe9929", "#fec44f", "#fff7bc")
 _DIFFERENCES = (
-    {"colour": "#b35806", "label": "More than chance explains", "mark": "▲"},
-    {"colour": "#fee0b6", "label": "More, within chance"},
-    {"colour": "#d8daeb", "label": "Fewer, within chance"},
-    {"colour": "#542788", "label": "Fewer than chance explains", "mark": "▼"},
+    {"colour": "#b35806", "dark": "#f07c10", "label": "More than chance explains", "mark": "▲"},
+    {"colour": "#fee0b6", "dark": "#523a22", "label": "More, within chance"},
+    {"colour": "#d8daeb", "dark": "#373557", "label": "Fewer, within chance"},
+    {"colour": "#542788", "dark": "#9a6df0", "label": "Fewer than chance explains", "mark": "▼"},
 )
 _ROUND_NUMBERS = np.array([step * 10.0**power for power in range(-20, 10) for step in (1, 2, 5)])
 
@@ -37,8 +39,11 @@ def amounts(sides: Mapping[str, pd.Series]) -> Picture:
     steps = steps[:: -(-len(steps) // len(_RAMP))][::-1]
     labels = [f"{_number(steps[0])} or more"]
     labels += [f"{_number(low)} to {_number(high)}" for high, low in pairwise(steps)]
-    colours = [_RAMP[round(place)] for place in np.linspace(len(_RAMP) - 1, 0, len(steps))]
-    items = [{"colour": colour, "label": label} for colour, label in zip(colours, labels, strict=True)]
+    shades = np.linspace(len(_RAMP) - 1, 0, len(steps)).round().astype(int)
+    items = [
+        {"colour": _RAMP[shade], "dark": _DARK_RAMP[shade], "label": label}
+        for shade, label in zip(shades, labels, strict=True)
+    ]
     classes = {title: (values.to_numpy()[:, None] < steps).sum(axis=1) for title, values in sides.items()}
     return {
         "sides": [{"title": title, "classes": places} for title, places in classes.items()],
@@ -58,10 +63,10 @@ def differences(table: pd.DataFrame) -> Picture:
     }
 
 
-def chosen_cell(city: City, amount: pd.Series) -> int:
-    """The cell that was clicked, or else the busiest."""
+def chosen_cell(city: City, usual: int) -> int:
+    """The cell that was clicked, if there is one."""
     cell = address.recall(CHOSEN_CELL, -1)
-    return cell if 0 <= cell < city.cells else int(amount.idxmax())
+    return cell if 0 <= cell < city.cells else usual
 
 
 def show(

@@ -1,12 +1,18 @@
-"""The page's charts. The forecast is always a line, and actual calls are bars or dots."""
+"""The page's charts. The forecast is always a line, and actual calls are bars or dots.
+
+They are plain Vega-Lite: Altair's checks of them would take longer than all the rest of the page.
+"""
 
 import calendar
+from typing import Any
 
-import altair as alt
 import pandas as pd
 import streamlit as st
 
-_COLOURS = {"Forecast": "#0072b2", "Actual": "#e69f00", "Actual, in training": "#9aa5b1"}
+Spec = dict[str, Any]
+
+_COLOURS = {"Forecast": "#1f8ad6", "Actual": "#e69f00", "Actual, in training": "#9aa5b1"}
+_AS_FORECAST = {"color": {"datum": "Forecast"}}
 
 
 def over_time(series: pd.DataFrame) -> None:
@@ -30,51 +36,48 @@ def next_hours(by_hour: pd.DataFrame) -> None:
 
 def week(table: pd.DataFrame) -> None:
     """Without a `forecast` column, the history alone."""
-    data = table.assign(place=table["weekday"] * 24 + table["hour"] + 0.5, kind="Actual")
-    data["period"] = [
-        f"{calendar.day_abbr[day]} {hour:02d}:00"
-        for day, hour in zip(data["weekday"], data["hour"], strict=True)
+    days = list(calendar.day_abbr)
+    periods = [
+        f"{days[day]} {hour:02d}:00" for day, hour in zip(table["weekday"], table["hour"], strict=True)
     ]
-    names = f"datum.value % 24 ? '12:00' : {[*calendar.day_abbr, '']}[datum.value / 24]"
-    axis = alt.Axis(values=list(range(0, 169, 12)), labelExpr=names, grid=True)
-    measures = [name for name in ("actual", "forecast") if name in table]
-    base = alt.Chart(data).encode(
-        alt.X("place:Q", title=None, axis=axis, scale=alt.Scale(domain=[0, 168], nice=False)),
-        tooltip=_tips(data),
-    )
-    marks = {"forecast": base.mark_line(), "actual": base.mark_circle(size=28, opacity=1)}
-    layers = [
-        marks[name].encode(alt.Y(f"{name}:Q", title="Calls an hour"), color=alt.datum(name.capitalize()))
-        for name in measures
-    ]
-    _draw(layers, [name.capitalize() for name in measures], 240)
+    table = table.assign(place=table["weekday"] * 24 + table["hour"] + 0.5, kind="Actual", period=periods)
+    names = f"datum.value % 24 ? '12:00' : {[*days, '']}[datum.value / 24]"
+    axis = {"values": list(range(0, 169, 12)), "labelExpr": names, "grid": True}
+    across = _number("place", axis=axis, scale={"domain": [0, 168], "nice": False})
+    _draw(table, across, {"type": "circle", "size": 28, "opacity": 1}, [_line()], "Calls an hour", 240)
 
 
 def _bars_and_line(table: pd.DataFrame) -> None:
-    across = alt.X(
-        "period:O", title=None, sort=None, axis=alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=8)
-    )
-    base = alt.Chart(table).encode(across, tooltip=_tips(table))
-    layers = [base.mark_bar().encode(alt.Y("actual:Q", title="Calls"))]
-    names = sorted(set(table["kind"][table["actual"].notna()]))
-    if "forecast" in table:
-        blue = base.encode(color=alt.datum("Forecast"))
-        layers += [
-            blue.mark_rule().encode(y="low:Q", y2="high:Q"),
-            blue.mark_line(point=True).encode(y="forecast:Q"),
-        ]
-        names.append("Forecast")
-    _draw(layers, names, 290)
+    axis = {"labelAngle": 0, "labelOverlap": True, "labelSeparation": 8}
+    across = {"field": "period", "type": "ordinal", "sort": None, "axis": axis}
+    spread = {"mark": "rule", "encoding": {"y": _number("low"), "y2": {"field": "high"}} | _AS_FORECAST}
+    _draw(table, across, {"type": "bar"}, [spread, _line(point=True)], "Calls", 250)
 
 
-def _tips(table: pd.DataFrame) -> list[alt.Tooltip]:
-    measures = [alt.Tooltip(f"{name}:Q", format=",.1~f") for name in ("forecast", "actual") if name in table]
-    return [alt.Tooltip("period:N", title="from"), *measures]
+def _line(**style: Any) -> Spec:
+    return {"mark": {"type": "line", **style}, "encoding": {"y": _number("forecast")} | _AS_FORECAST}
 
 
-def _draw(layers: list[alt.Chart], names: list[str], height: int) -> None:
-    """The first layer is of actual calls, and its `kind` column sets up the colours of all."""
-    scale = alt.Scale(domain=names, range=[_COLOURS[name] for name in names])
-    legend = alt.Legend(title=None, orient="top", symbolType="circle")
-    layers[0] = layers[0].encode(alt.Color("kind:N", scale=scale, legend=legend))
-    st.altair_chart(alt.layer(*layers).properties(height=height), width="stretch")
+def _number(field: str, **more: Any) -> Spec:
+    return {"field": field, "type": "quantitative", **more}
+
+
+def _draw(
+    table: pd.DataFrame, across: Spec, mark: Spec, forecast: list[Spec], title: str, height: int
+) -> None:
+    """Actual calls as `mark`, coloured by `kind`; over them the forecast's layers, if the table has one."""
+    measures = [name for name in ("forecast", "actual") if name in table]
+    names = sorted(set(table["kind"][table["actual"].notna()])) + ["Forecast"] * ("forecast" in table)
+    colour = {
+        "field": "kind",
+        "scale": {"domain": names, "range": [_COLOURS[name] for name in names]},
+        "legend": {"title": None, "orient": "top", "symbolType": "circle"},
+    }
+    actual = {"mark": mark, "encoding": {"y": _number("actual", title=title), "color": colour}}
+    tips = [{"field": "period", "title": "from"}, *(_number(name, format=",.1~f") for name in measures)]
+    spec = {
+        "encoding": {"x": across | {"title": None}, "tooltip": tips},
+        "layer": [actual, *(forecast if "forecast" in table else [])],
+        "height": height,
+    }
+    st.vega_lite_chart(table, spec, width="stretch")

@@ -4,6 +4,7 @@ from datetime import date, datetime, time, timedelta
 
 import streamlit as st
 
+from dashboard.player.choices import PRESET_TITLES
 from dashboard.shell.address import kept
 from dashboard.shell.forms import EARLIEST, LATEST
 from ermcore.city.city import City
@@ -23,7 +24,13 @@ _MODEL_HELP = (
 
 def demand(city: City) -> Demand:
     name = kept(
-        st.selectbox, "Demand", "forecast_demand", city.demand().name, options=list(city.demands), width=130
+        st.selectbox,
+        "Demand",
+        "forecast_demand",
+        city.demand().name,
+        options=list(city.demands),
+        format_func=lambda name: PRESET_TITLES.get(name, name),
+        width=150,
     )
     return city.demand(name)
 

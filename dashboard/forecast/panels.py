@@ -7,6 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.forecast import cell_maps, charts, filters
+from dashboard.shell import address
 from dashboard.shell.text import plain
 from ermcore.city.city import City
 from ermcore.city.demand import Demand
@@ -45,14 +46,17 @@ def comparison(calls: CallHistory, bar: DeltaGenerator, *, as_difference: bool) 
         forecast = filters.model(city, demand)
         chosen = filters.selection(calls, demand.train_until if held_out else demand.first_day)
     table = views.by_cell(calls, forecast, chosen)
-    cell = cell_maps.chosen_cell(city, table["forecast"])
+    worst = views.worst_cell(table)
+    cell = cell_maps.chosen_cell(city, worst if as_difference else int(table["forecast"].idxmax()))
     sides = {"Forecast": table["forecast"], "Actual": table["actual"]}
     picture = cell_maps.differences(table) if as_difference else cell_maps.amounts(sides)
     with _map_and_side(city, picture, table, cell):
         st.markdown(_how_it_went(table, chosen))
         if not held_out:
             st.warning("No calls were held out: the model was trained on these, which flatters it.")
-        _cell_panel(calls, forecast, chosen, cell)
+        if table["difference"].any():
+            _point_to(worst, cell)
+        _cell_panel(calls, forecast, chosen, table, cell)
     _downloads(bar, table, city, f"forecast-{demand.name}-{forecast.name}-{chosen.first_day}")
     _week(calls, forecast, chosen)
     _scores(demand)
@@ -71,7 +75,7 @@ def outlook(calls: CallHistory, bar: DeltaGenerator) -> None:
         when = f"the four hours from {moment:%a %d %b %Y, %H:%M}"
         st.markdown(f"Expect **{_calls(ahead.by_cell.sum())}** calls in {when}.{came}")
         charts.next_hours(ahead.by_hour)
-        st.caption("Upright lines show the 90% range. Bars are real calls, where the record has them.")
+        st.caption("Upright lines show the range expected 9 times in 10. Bars are real calls, where known.")
         if demand.first_day <= moment.date() < demand.train_until:
             st.caption("The model was trained on this day.")
     _downloads(bar, table, city, f"forecast-{demand.name}-{forecast.name}-{moment:%Y-%m-%d-%H%M}")
@@ -83,12 +87,12 @@ def history(calls: CallHistory, bar: DeltaGenerator) -> None:
     with bar:
         chosen = filters.selection(calls, demand.first_day)
     table = views.cell_table(city, actual=calls.counts(chosen))
-    cell, total = cell_maps.chosen_cell(city, table["actual"]), table["actual"].sum()
+    cell, total = cell_maps.chosen_cell(city, int(table["actual"].idxmax())), table["actual"].sum()
     short = (chosen.end_day - chosen.first_day).days <= MOST_DOTTED_DAYS and total <= MOST_DOTS
     incidents = calls.incidents(chosen) if short and demand.rows is not None else None
     with _map_and_side(city, cell_maps.amounts({"Actual": table["actual"]}), table, cell, incidents):
         st.markdown(f"{chosen}: **{total:,}** real calls.")
-        _cell_panel(calls, None, chosen, cell)
+        _cell_panel(calls, None, chosen, table, cell)
         if demand.rows is None:
             st.caption("This city holds counts only. One built from the calls shows them one by one.")
         elif incidents is None:
@@ -124,17 +128,33 @@ def _how_it_went(table: pd.DataFrame, chosen: Selection) -> str:
     )
 
 
+def _point_to(worst: int, cell: int) -> None:
+    about = "The cell that was most calls off, among those that differ by more than chance if any do."
+    if cell == worst:
+        st.markdown(":orange-badge[The worst miss]", help=about, width="content")
+    else:
+        st.button(
+            "Show the worst miss", on_click=address.remember, args=(cell_maps.CHOSEN_CELL, worst), help=about
+        )
+
+
 def _calls(expected: float) -> str:
     return f"{expected:,.0f}" if expected >= 10 else f"{expected:.1f}"
 
 
-def _cell_panel(calls: CallHistory, forecast: Forecast | None, chosen: Selection, cell: int) -> None:
-    lat, lon = calls.city.grid.centres[cell]
-    st.markdown(f"**Cell {cell}** at {lat:.3f}, {lon:.3f}")
+def _cell_panel(
+    calls: CallHistory, forecast: Forecast | None, chosen: Selection, table: pd.DataFrame, cell: int
+) -> None:
+    row, near = table.loc[cell], plain(views.nearest_station(calls.city, cell))
+    expected = f"{_calls(row['forecast'])} forecast, " if forecast else ""
+    st.markdown(f"**Cell {cell}**, nearest to {near}: {expected}{row['actual']:,.0f} came.")
     series = views.cell_over_time(calls, forecast, chosen, cell)
     if len(series):
         charts.over_time(series)
-    st.caption("Click a cell to see it here." + " Upright lines show the 90% range." * (forecast is not None))
+    st.caption(
+        "Click a cell to see it here."
+        + " Upright lines show the range expected 9 times in 10." * (forecast is not None)
+    )
 
 
 def _week(calls: CallHistory, forecast: Forecast | None, chosen: Selection) -> None:
@@ -157,7 +177,9 @@ def _scores(demand: Demand) -> None:
     told = " *Weather* was told each day's real weather." * ("survival, weather" in table.index)
     st.caption(
         f"Scored on {Selection(demand.train_until, demand.end_day)}.{told} *Streaming* learns as calls come, "
-        "so all but its gain weeks ahead are scores of forecasts an hour ahead."
+        "so all but its gain weeks ahead are scores of forecasts an hour ahead. Log-likelihood says how "
+        "likely a model found the calls that came: a gain of 0.1 makes each about 10% likelier. Point at a "
+        "heading for its meaning."
     )
 
 

@@ -14,7 +14,7 @@ from ermcore import limits
 from ermcore.city.city import City
 from ermcore.sim.presets import preset, scenario_names
 from ermcore.sim.scenario import Scenario
-from ermcore.study.planning.trials import WITHIN_S
+from ermcore.study.planning.trials import DAYS, WITHIN_S
 
 
 def scenario(city: City) -> Scenario:
@@ -48,8 +48,10 @@ def within_s() -> float:
 
 def calls(city: City, chosen: Scenario) -> dict[str, Any]:
     """What `set_trial` needs."""
-    sources = ["Real", "Sampled"] if city.demand(chosen.demand).rows is not None else ["Sampled"]
-    with st.popover("Calls"):
+    demand = city.demand(chosen.demand)
+    held_out = 0 if demand.rows is None else (demand.end_day - demand.train_until).days
+    sources = ["Real", "Sampled"] if held_out else ["Sampled"]
+    with st.popover("Calls", help="Which calls the plan is confirmed on."):
         st.caption("Plans are chosen on the training period, and confirmed on the days after it.")
         source = address.kept(st.selectbox, "Confirm on", "plan_calls", sources[0], options=sources)
         days = address.kept(
@@ -59,8 +61,8 @@ def calls(city: City, chosen: Scenario) -> dict[str, Any]:
             None,
             kind=int,
             min_value=1,
-            max_value=365,
-            placeholder="Up to 28",
+            max_value=held_out if source == "Real" else 365,
+            placeholder=f"Up to {DAYS}",
         )
     return {"replay": source == "Real", "days": days}
 

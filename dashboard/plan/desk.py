@@ -21,7 +21,11 @@ from ermcore.study.planning.present import present_of
 from ermcore.study.playback import Take
 
 SOURCES = ("A table", "The playhead")
-MOVES_PX = 305
+STYLE = """<style>
+.st-key-advice { flex: none; height: max(100vh - 463px, 200px); overflow-y: auto; }
+.st-key-advice > * { flex-shrink: 0; }
+</style>"""
+"""The moves take whatever height the table of units leaves."""
 STEP_S = 900
 NOON_MIN = 720
 FRESH_FOR_S = 300
@@ -31,9 +35,10 @@ Question = tuple[Any, Callable[[jobs.Job[Advice]], Advice]]
 
 
 def show(city: City) -> None:
+    st.html(STYLE)
     bar = st.container(horizontal=True, vertical_alignment="bottom")
     left, right = st.columns(2)
-    answer, units = right.container(height=MOVES_PX, gap="xsmall", key="advice"), right.container()
+    answer, units = right.container(border=True, gap="xsmall", key="advice"), right.container()
     with bar:
         about = "The playhead is where the Simulate page was left."
         source = address.kept(
@@ -111,7 +116,8 @@ def _tell(advice: Advice) -> None:
     for order, figures, reason in wording.move_lines(advice):
         st.markdown(f"**{plain(order)}**  \n:small[{plain(figures)}]  \n:small[:gray[{plain(reason)}]]")
     travel = "by road" if advice.present.stage.scenario.travel == "roads" else "by straight line"
-    controls.footnotes([f"Calls are the forecast's, and travel is {travel}.", *advice.notes])
+    terms = "Cover is the share of the next hour's forecast calls that a free unit can reach in time."
+    controls.footnotes([f"{terms} Travel is {travel}.", *advice.notes])
 
 
 def _buttons(city: City, advice: Advice | None, *, edited: bool) -> None:

@@ -24,8 +24,8 @@ EMPTY = {"colour": "grey", "shape": "dot"}
 SITE = {"colour": "red", "shape": "circle"}
 FREE, BUSY = {"colour": "green", "shape": "circle"}, {"colour": "red", "shape": "ring"}
 OUT, GOAL = {"colour": "grey", "shape": "square"}, {"colour": "purple", "shape": "square"}
-REACH = ("#9cc4e4", "#f6e3b4", "#eeb765")
-CHANGE = {"Gains cover": "#2671b2", "Covered": "#c3daee", "Loses cover": "#e08214"}
+REACH = ("#0f7be055", "#e69f0033", "#e69f0099")
+CHANGE = {"Gains cover": "#0f7be0cc", "Covered": "#0f7be044", "Loses cover": "#e08214cc"}
 
 
 def show(city: City, layers: Layer | None) -> None:
@@ -37,7 +37,11 @@ def fleet(stage: Stage, stations: np.ndarray, within_s: float) -> Layer:
     colours, items = shaded(drives, [0, within_s, 2 * within_s], minutes_and_seconds, REACH)
     markers, key = _stations(stage, stations)
     return {
-        "cells": {"colours": colours, "tips": [f"{minutes_and_seconds(drive)} drive" for drive in drives]},
+        "cells": {
+            "colours": colours,
+            "tips": [f"{minutes_and_seconds(drive)} drive" for drive in drives],
+            "opacity": 1,
+        },
         "markers": markers,
         "legend": {"title": "Nearest unit's drive", "items": items + key},
     }
@@ -55,7 +59,11 @@ def next_sites(found: NextSites) -> Layer:
     ]
     items += [SITE | {"label": "Best sites"}, EMPTY | {"colour": "ink", "label": "Staffed station"}]
     return {
-        "cells": {"colours": colours, "tips": [f"{gain:.1f} s gained" for gain in found.gains_s]},
+        "cells": {
+            "colours": colours,
+            "tips": [f"{gain:.1f} s gained" for gain in found.gains_s],
+            "opacity": 1,
+        },
         "markers": markers,
         "legend": {
             "title": "Seconds gained",
@@ -100,15 +108,15 @@ def advice(found: Advice) -> Layer:
     styles = {"Free unit": FREE, "Busy": BUSY, "Out of service": OUT, "Move to here": GOAL, "Station": EMPTY}
     items += [style | {"label": label} for label, style in styles.items()]
     return {
-        "cells": {"colours": [colour or None for colour in colours.tolist()]},
+        "cells": {"colours": [colour or None for colour in colours.tolist()], "opacity": 1},
         "lines": lines,
         "markers": markers,
         "legend": {"title": f"Within a {minutes_and_seconds(found.within_s)} drive", "items": items},
     }
 
 
-def fleet_chart(curve: FleetCurve, target_s: float | None) -> None:
-    names = {"mean_s": "Mean", "p90_s": "90th percentile"}
+def fleet_chart(curve: FleetCurve) -> None:
+    target_s, names = curve.target_s, {"mean_s": "Mean", "p90_s": "90th percentile"}
     table = curve.points.rename(columns=names).melt("units", list(names.values()), "Figure", "seconds")
     table["Response"] = table["seconds"].map(minutes_and_seconds)
     step = 60 * int(table["seconds"].max() // 1200 + 1)

@@ -7,13 +7,14 @@ from dashboard.plan import controls, drawing
 from dashboard.shell import address, forms, jobs
 from dashboard.shell.text import plain
 from ermcore.city.city import City
-from ermcore.planners.compliance import compliance_table
+from ermcore.planners.registry import POLICIES
 from ermcore.sim.stage import set_stage
 from ermcore.spreadsheets import csv_text
 from ermcore.study.planning import wording
+from ermcore.study.planning.advice import DEFAULT_POLICY
 from ermcore.study.planning.fleet_size import MEASURES, Measure, fleet_curve
 from ermcore.study.planning.next_site import next_sites
-from ermcore.study.planning.stations import METHODS, best_stations
+from ermcore.study.planning.stations import METHODS, best_stations, compliance_for
 from ermcore.study.planning.trials import read_minutes, set_trial
 
 
@@ -33,8 +34,7 @@ def stations(city: City) -> None:
         if jobs.watch(job):
             plans = job.result
             st.markdown(plain(wording.stations_verdict(plans)))
-            table = wording.stations_table(plans, within_s).set_index("Plan")
-            st.table(table.T.map(plain).rename(index=plain, columns=plain))
+            _table(wording.stations_table(plans, within_s).set_index("Plan").T)
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 methods = list(plans.fleets)
                 method = address.kept(
@@ -47,8 +47,7 @@ def stations(city: City) -> None:
                 )
                 _download("Download the staffing", plans.staffing.reset_index(), "staffing.csv")
             layers = drawing.fleet(plans.stage, plans.fleets[method], within_s)
-            exact = "The p-median and the maximal cover are solved exactly, as if no unit were ever busy."
-            controls.footnotes([exact, trial, *plans.notes])
+            controls.footnotes([wording.STATIONS_TERMS, trial, *plans.notes])
     with left:
         drawing.show(city, layers)
 
@@ -65,12 +64,9 @@ def sites(city: City) -> None:
     with right:
         if jobs.watch(job):
             st.markdown(plain(wording.sites_verdict(job.result)))
-            st.dataframe(wording.sites_table(job.result), hide_index=True)
+            _table(wording.sites_table(job.result).set_index("Site"))
             _download("Download every cell's gain", job.result.cells, "next station.csv")
-            about = (
-                "The new unit joins the best fixed fleet. The sites are alternatives: gains do not add up."
-            )
-            controls.footnotes([about, trial, *job.result.notes])
+            controls.footnotes([wording.SITES_TERMS, trial, *job.result.notes])
     with left:
         drawing.show(city, drawing.next_sites(job.result) if job.done else None)
 
@@ -78,9 +74,7 @@ def sites(city: City) -> None:
 def fleet(city: City) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         scenario, policy = controls.scenario(city), forms.policy_picker("plan_fleet_policy", "static")
-        text = address.kept(
-            st.text_input, "Target (min:s)", "plan_target", "", placeholder="Such as 7:15", width=130
-        )
+        target = _target()
         measure: Measure = address.kept(
             st.selectbox,
             "For the",
@@ -91,27 +85,25 @@ def fleet(city: City) -> None:
             width=170,
         )
         calls = controls.calls(city, scenario)
-    trial, target_s = (
-        set_trial(city, scenario, **calls),
-        read_minutes(text, "The target") if text.strip() else None,
-    )
+    trial, match = set_trial(city, scenario, **calls), target if target in POLICIES else None
+    target_s = read_minutes(target, "The target") if target and not match else None
     job = jobs.ensure(
         "plan_fleet",
-        (city, scenario, calls, policy, target_s, measure),
+        (city, scenario, calls, policy, target, measure),
         lambda job: fleet_curve(
-            trial, policy=policy, target_s=target_s, measure=measure, progress=job.progress
+            trial, policy=policy, target_s=target_s, match=match, measure=measure, progress=job.progress
         ),
     )
-    if not policy.quick and job.running:
-        st.caption("This policy searches, so each fleet takes minutes. Fewer days, under Calls, are quicker.")
+    if job.running and not (policy.quick and POLICIES[match or "static"].quick):
+        st.caption("This policy searches, so each run takes minutes. Fewer days, under Calls, are quicker.")
     if not jobs.watch(job):
         return
     left, right = st.columns([3, 2])
     with left:
-        drawing.fleet_chart(job.result, target_s)
+        drawing.fleet_chart(job.result)
     with right:
         st.markdown(plain(job.result.verdict or "Give a target to find the fleet that it needs."))
-        st.dataframe(wording.curve_table(job.result), hide_index=True, height=330)
+        st.dataframe(wording.curve_table(job.result), hide_index=True, height=390, row_height=27)
         controls.footnotes([trial, *job.result.notes])
 
 
@@ -120,7 +112,7 @@ def compliance(city: City) -> None:
         scenario = controls.scenario(city)
         stage = set_stage(city, scenario)
         units = controls.units(scenario, int(stage.capacity.sum()))
-        table = compliance_table(set_stage(city, scenario.changed(units=units, failure=(), shift=())))
+        table = compliance_for(city, scenario, units)
         page = wording.compliance_page(table, city.name)
         st.download_button(
             "Download a page to print", page, "compliance table.html", "text/html", on_click="ignore"
@@ -130,8 +122,32 @@ def compliance(city: City) -> None:
     with left:
         drawing.show(city, drawing.compliance(stage, table))
     with right:
-        st.markdown(f"{wording.COMPLIANCE_RULE} The `compliance` policy follows this table.")
-        st.dataframe(wording.compliance_sheet(table), hide_index=True, height=500)
+        st.markdown(f"{wording.COMPLIANCE_RULE} The policy “{POLICIES['compliance'].title}” does so.")
+        st.dataframe(wording.compliance_sheet(table), hide_index=True, height=520, row_height=27)
+
+
+def _target() -> str:
+    """The name of a policy to match, or a time as it was typed."""
+    titles = {name: f"Match {each.title}" for name, each in POLICIES.items() if name != "static"}
+    match = address.kept(
+        st.selectbox,
+        "Target",
+        "plan_match",
+        DEFAULT_POLICY,
+        options=["time", *titles],
+        format_func=lambda name: titles.get(name, "A response time"),
+        help="A time of your own, or what another policy achieves with the scenario's fleet.",
+        width=230,
+    )
+    if match != "time":
+        return match
+    return address.kept(
+        st.text_input, "Minutes:seconds", "plan_target", "", placeholder="Such as 7:15", width=130
+    ).strip()
+
+
+def _table(table: pd.DataFrame) -> None:
+    st.table(table.map(plain).rename(index=plain, columns=plain))
 
 
 def _download(label: str, table: pd.DataFrame, name: str) -> None:

@@ -12,20 +12,14 @@ VIEWS = {"both": "Side by side", "difference": "Difference", "next": "Next four 
 city = session.current_city()
 with st.container(horizontal=True, vertical_alignment="center"):
     heading("Forecast", "Where and when do we expect calls, and were we right?")
-    view = address.kept(
-        st.segmented_control,
-        "View",
-        "forecast_view",
-        "both",
-        options=list(VIEWS),
-        format_func=VIEWS.get,
-        required=True,
-        label_visibility="collapsed",
-    )
+    view = address.tabs("View", "forecast_view", VIEWS)
 bar = st.container(horizontal=True, vertical_alignment="bottom")
 with bar:
     calls = call_history(city, filters.demand(city))
 
+if not calls.actuals.recorded.any():
+    st.info("This city was built from rates, and has no real calls. So only the forecast can be shown.")
+    view = "next"
 if view == "next":
     panels.outlook(calls, bar)
 elif view == "history":

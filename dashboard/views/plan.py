@@ -18,14 +18,5 @@ with st.container():
     city = session.current_city()
 with st.container(horizontal=True, vertical_alignment="center"):
     heading("Plan", "Where should units and stations be, and where should the free ones go now?")
-    view = address.kept(
-        st.segmented_control,
-        "View",
-        "plan_view",
-        "stations",
-        options=list(VIEWS),
-        format_func=lambda name: VIEWS[name][0],
-        required=True,
-        label_visibility="collapsed",
-    )
+    view = address.tabs("View", "plan_view", {name: title for name, (title, _) in VIEWS.items()})
 VIEWS[view][1](city)

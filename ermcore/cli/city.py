@@ -38,8 +38,12 @@ def build(
     straight_line: Annotated[
         bool, Option("--straight-line", help="No roads: straight lines at 30 mph.")
     ] = False,
-    hospitals: Annotated[str | None, Option(metavar="FILE")] = None,
-    boundary: Annotated[Path | None, Option(metavar="FILE")] = None,
+    hospitals: Annotated[
+        str | None, Option(metavar="FILE", help="Without them, no patient is transported.")
+    ] = None,
+    boundary: Annotated[
+        Path | None, Option(metavar="FILE", help="Default: around the stations and calls.")
+    ] = None,
     areas: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Districts, or tracts with incomes.")
     ] = None,
@@ -54,7 +58,9 @@ def build(
         Option(metavar="[NAME=]DATE", help="The first held-out day. Default: hold out a fifth."),
     ] = None,
     name: Annotated[str | None, Option(help="Default: the folder's.")] = None,
-    cell_size: Annotated[str, Option(help="With its unit: 1mi, 1km, 500m.")] = "1mi",
+    cell_size: Annotated[
+        str | None, Option(help="With its unit: 1mi, 500m. Default: 1 of --distance-unit.")
+    ] = None,
     distance_unit: Annotated[Literal["miles", "km"], Option(help="For pages and messages.")] = "miles",
     check_travel: Annotated[
         Path | None, Option(metavar="FILE", help="Trips timed by another router.")
@@ -111,7 +117,7 @@ def build(
             weather=weather,
             timezone=timezone,
             train_until=_cuts(train_until or [], list(files)),
-            cell_m=_metres(cell_size),
+            cell_m=_metres(cell_size or f"1{distance_unit}"),
             distance_unit=distance_unit,
             reading=reading,
             check_travel=check_travel,

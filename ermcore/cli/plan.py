@@ -49,7 +49,12 @@ def stations(
         _json(trial, plans.notes, within_s=within_s, best=plans.best, plans=found)
         return
     _show(staffing[staffing.any(axis=1)].replace(0, "").reset_index())
-    _conclude(wording.stations_table(plans, within_s), wording.stations_verdict(plans), trial, plans.notes)
+    _conclude(
+        wording.stations_table(plans, within_s),
+        wording.stations_verdict(plans),
+        trial,
+        (wording.STATIONS_TERMS, *plans.notes),
+    )
 
 
 @app.command()
@@ -77,12 +82,20 @@ def sites(
             trial, found.notes, sites=found.sites.to_dict("records"), without_building=found.without_building
         )
     else:
-        _conclude(wording.sites_table(found), wording.sites_verdict(found), trial, found.notes)
+        _conclude(
+            wording.sites_table(found),
+            wording.sites_verdict(found),
+            trial,
+            (wording.SITES_TERMS, *found.notes),
+        )
 
 
 @app.command()
 def fleet(
     target: Annotated[str | None, Option(metavar="M:SS", help="Find the fleet that it needs.")] = None,
+    match: Annotated[
+        str | None, Option(metavar="POLICY", help="Or take the target from this policy, such as moveup.")
+    ] = None,
     measure: Annotated[Literal["mean", "p90"], Option(help="Of the target.")] = "mean",
     units: Annotated[
         list[int] | None, Option(help="A size to try. Repeatable. Default: 60% to 150% of the scenario's.")
@@ -105,10 +118,10 @@ def fleet(
     trial = _trial(city, scenario, replay, start, days, seed)
     with progress_bar() as progress:
         curve = fleet_curve(
-            trial, units, policy=policy, target_s=target_s, measure=measure, progress=progress
+            trial, units, policy=policy, target_s=target_s, match=match, measure=measure, progress=progress
         )
     if as_json:
-        asked = {"policy": policy, "target_s": target_s, "measure": measure}
+        asked = {"policy": policy, "match": match, "target_s": curve.target_s, "measure": measure}
         _json(trial, curve.notes, **asked, needed=curve.needed, points=curve.points.to_dict("records"))
     else:
         _conclude(wording.curve_table(curve), curve.verdict, trial, curve.notes)
@@ -117,21 +130,26 @@ def fleet(
 @app.command()
 def compliance(
     units: Units = None,
-    out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write the table.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the table: .html to print, or else CSV.")
+    ] = None,
     scenario: options.ScenarioSource = None,
     city: options.CityFolder = None,
     as_json: options.Json = False,
 ) -> None:
     """A table for the dispatch room: which stations to staff for each number of free units."""
     from ermcore import load_city, load_scenario
-    from ermcore.planners.compliance import compliance_table
-    from ermcore.sim.stage import set_stage
+    from ermcore.files import write_atomically
     from ermcore.study.planning import wording
+    from ermcore.study.planning.stations import compliance_for
 
     place = load_city(city)
     chosen = load_scenario(place, scenario)
-    table = compliance_table(set_stage(place, chosen if units is None else chosen.changed(units=units)))
-    _write(out, table)
+    table = compliance_for(place, chosen, units)
+    if out and out.suffix.lower() in (".html", ".htm"):
+        write_atomically(out, wording.compliance_page(table, place.name))
+    else:
+        _write(out, table)
     if as_json:
         print_json({"scenario": chosen.name, "table": table.to_dict("records")})
     else:

@@ -46,6 +46,18 @@ def by_cell(calls: CallHistory, forecast: Forecast, selection: Selection) -> pd.
     return cell_table(calls.city, **columns)
 
 
+def worst_cell(table: pd.DataFrame) -> int:
+    """In a table from `by_cell`: the largest miss that chance does not explain, or else the largest."""
+    marked = table[table["beyond_chance"] != ""]
+    return int((marked if len(marked) else table)["difference"].abs().idxmax())
+
+
+def nearest_station(city: City, cell: int) -> str:
+    """To say where a cell is."""
+    stations = city.grid.project(city.stations["lat"], city.stations["lon"])
+    return str(city.stations["name"].iloc[np.hypot(*(stations - city.grid.centres_xy[cell]).T).argmin()])
+
+
 def cell_table(city: City, **columns: np.ndarray) -> pd.DataFrame:
     lat, lon = city.grid.centres.T
     return pd.DataFrame({"lat": lat, "lon": lon, **columns}).rename_axis("cell")

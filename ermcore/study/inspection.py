@@ -50,7 +50,8 @@ def reading_facts(read: Incidents | Sites) -> dict[str, str]:
         "Columns": ", ".join(f"{role} = {name}" for role, name in read.columns.items()),
     }
     if isinstance(read, Incidents):
-        facts["Span"] = "{first} to {last} ({timezone})".format(**describe_incidents(read))
+        first, last = read.rows["time"].iloc[[0, -1]].dt.tz_convert(read.timezone)
+        facts["Span"] = f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} ({read.timezone})"
     return facts | {"Middle": "{:.4f},{:.4f}".format(*read.rows[["lat", "lon"]].median())}
 
 
@@ -88,7 +89,8 @@ def city_facts(city: City) -> dict[str, str]:
     facts = {
         "City": f"{city.name} ({city.timezone}), with distances in {city.distance_unit}",
         "Grid": f"{city.cells:,} cells of {city.grid.cell_m:,.0f} m, in {city.grid.crs}",
-        "Sites": f"{len(city.stations):,} stations, {len(city.hospitals):,} hospitals",
+        "Stations": f"{len(city.stations):,}",
+        "Hospitals": f"{len(city.hospitals):,}",
         "Travel": f"{travel}; it holds {'its' if city.streets else 'no'} streets",
     }
     for demand in city.demands.values():
@@ -102,7 +104,9 @@ def city_facts(city: City) -> dict[str, str]:
         fit = f"a response takes {fits[model]['delay_s']:.0f} s + {fits[model]['factor']:.2f} × the drive"
         if fits[model].get("held_out_error_s") is not None:
             errors = fits[model]["held_out_error_s"], fits["constant_held_out_error_s"]
-            fit += "; off by {:.0f} s a held-out cell (a constant: {:.0f} s)".format(*errors)
+            fit += "; a cell's held-out median is off by {:.0f} s (ignoring the drive: {:.0f} s)".format(
+                *errors
+            )
         facts[f"Calibration, {model}"] = fit
     if "median_ratio" in (other := fits.get("other_router", {})):
         facts["Against another router"] = (

@@ -16,7 +16,9 @@ def town(tmp_path_factory):
 
 
 def upload(page, slot, path):
-    page.locator(f".st-key-upload_{slot} input").set_input_files(path)
+    with page.expect_file_chooser() as chooser:
+        page.locator(f".st-key-upload_{slot}").get_by_text("Upload", exact=True).click()
+    chooser.value.set_files(path)
 
 
 def choose(page, label, option):
@@ -30,9 +32,12 @@ def downloaded(page, label):
     return Path(download.value.path())
 
 
-def test_files_become_a_city_that_only_their_browser_sees(new_page, painted_map, town):
+def test_by_mouse_alone_files_become_a_simulated_city_that_only_their_browser_sees(
+    new_page, painted_map, town, server_home
+):
     page = new_page(**THROUGH_A_PROXY)
-    page.goto("/city?city_view=build&city_name=Te Aro")
+    page.goto("/city")
+    page.get_by_role("radio", name="Build your own").click()
     upload(page, "incidents1", town / "calls.csv")
     expect(page.get_by_text("600, of which 599 are kept")).to_be_visible()
     assert "\n1,at 0,0" in downloaded(page, "dropped row").read_text().replace('"', "")
@@ -42,31 +47,36 @@ def test_files_become_a_city_that_only_their_browser_sees(new_page, painted_map,
     choose(page, "Time of the call", "Received")
     expect(page.get_by_text("600, of which 599 are kept")).to_be_visible()
     choose(page, "Filter by", "Kind")
-    page.keyboard.press("Escape")
+    page.locator(".st-key-heading").click()
     choose(page, "Keep rows whose Kind is", "Medical")
     expect(page.get_by_text("600, of which 399 are kept")).to_be_visible()
-    page.keyboard.press("Escape")
+    page.locator(".st-key-heading").click()
     upload(page, "stations", town / "stations.csv")
     expect(page.get_by_text("3, of which 3 are kept")).to_be_visible()
     expect(painted_map(page).locator(".erm-pin")).to_have_count(3)
     expect(page.get_by_text("ArcGIS")).to_have_count(0)
 
-    stranger = new_page(**THROUGH_A_PROXY)
-    stranger.goto(page.url)
-    expect(stranger.get_by_text("Still needed: incidents; stations.")).to_be_visible()
-
     page.reload()
     expect(page.get_by_text("600, of which 399 are kept")).to_be_visible()
     page.get_by_role("button", name="Build", exact=True).click()
-    expect(page.get_by_text("Te Aro is saved as te-aro")).to_be_visible()
+    expect(page.get_by_text("My city is saved as my-city")).to_be_visible()
     expect(page.get_by_text("No hospitals were given")).to_be_visible()
     exported = zipfile.ZipFile(downloaded(page, "Export figures only")).namelist()
-    assert "te-aro/city.json" in exported and not any("rows" in name for name in exported)
+    assert "my-city/city.json" in exported and not any("rows" in name for name in exported)
 
+    stranger = new_page(**THROUGH_A_PROXY)
     stranger.goto(page.url)
     expect(stranger.get_by_text("not one of this browser's")).to_be_visible()
     expect(stranger.get_by_text("Medical calls (2019)")).to_be_visible()
     expect(stranger.get_by_role("button", name="Open a folder")).to_have_count(0)
+    stranger.get_by_role("button", name="Add streets").click()
+    upload(stranger, "streets", town / "roads.osm")
+    expect(stranger.get_by_text("seem to be of another place")).to_be_visible()
+    assert [city.name for city in server_home.glob("browsers/*/cities/*")] == ["my-city"]
+    stranger.get_by_role("radio", name="Build your own").click()
+    assert "city_incidents1=" in stranger.url
+    expect(stranger.get_by_text("Still needed: incidents; stations.")).to_be_visible()
+    stranger.close()
 
     page.get_by_role("button", name="Add streets").click()
     upload(page, "streets", town / "roads.osm")
@@ -74,12 +84,3 @@ def test_files_become_a_city_that_only_their_browser_sees(new_page, painted_map,
     page.get_by_role("link", name="Simulate it").click()
     expect(page).not_to_have_url(re.compile("/city"))
     expect(painted_map(page).get_by_text("These calls are real")).to_be_visible()
-
-
-def test_streets_of_another_place_are_refused_and_change_nothing(page, town, server_home):
-    page.goto("/city")
-    expect(page.get_by_text("Calibration, roads")).to_be_visible()
-    page.get_by_role("button", name="Add streets").click()
-    upload(page, "streets", town / "roads.osm")
-    expect(page.get_by_text("seem to be of another place")).to_be_visible()
-    assert not (server_home / "cities" / "nashville-with-streets").exists()

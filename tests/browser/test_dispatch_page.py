@@ -8,7 +8,7 @@ def click_map(frame):
     frame.locator(".erm-map").click()
 
 
-def test_a_clicked_emergency_gets_three_routes_and_its_vehicles_stay_there(page, painted_map):
+def test_a_click_gets_three_routes_and_a_fleet_from_elsewhere_goes_by_straight_line(page, painted_map):
     page.goto("/dispatch")
     frame = painted_map(page)
     expect(page.get_by_text("links between its cells")).to_be_visible()
@@ -34,13 +34,9 @@ def test_a_clicked_emergency_gets_three_routes_and_its_vehicles_stay_there(page,
     click_map(painted_map(page))
     expect(page.get_by_role("button", name="Closed roads (1)")).to_be_visible()
 
-
-def test_an_uploaded_fleet_from_elsewhere_goes_by_straight_line_and_its_names_stay_text(page, painted_map):
     name = "<img src=x onerror=boom()> **{{a}}**"
     fleet = f"name,type,capacity,lat,lon\n{name},ambulance,2,43.65,-79.39\nFar,ambulance,1,43.75,-79.39\n"
     fleet += "Engine,fire,1,43.65,-79.38\n"
-    page.goto("/dispatch")
-    painted_map(page)
     page.get_by_role("button", name="Fleet", exact=True).click()
     upload = {"name": "fleet.csv", "mimeType": "text/csv", "buffer": fleet.encode()}
     page.locator("input[type=file]").first.set_input_files(upload)

@@ -28,7 +28,7 @@ def download(page, kind):
     return started.value.path()
 
 
-def test_forecast_and_actual_pan_together_and_follow_the_filters(page, painted_map):
+def test_the_maps_pan_together_follow_the_filters_and_lead_to_the_worst_miss(page, painted_map):
     city = load_city()
     page.goto("/forecast")
     frame = painted_map(page)
@@ -56,12 +56,19 @@ def test_forecast_and_actual_pan_together_and_follow_the_filters(page, painted_m
     lat, lon = city.grid.centres[250]
     x, y = frame.evaluate(f"Object.values(Erm.view.sides[1].map.latLngToContainerPoint([{lat}, {lon}]))")
     page.mouse.click(box["x"] + x, box["y"] + y)
-    expect(page.get_by_text(f"Cell 250 at {lat:.3f}")).to_be_visible()
+    expect(page.get_by_text("Cell 250, nearest to Station")).to_be_visible()
 
     table = pd.read_csv(download(page, "CSV"))
     expect(page.get_by_text(f"{table['actual'].sum():,} really came")).to_be_visible()
     assert len(json.loads(download(page, "GeoJSON").read_text())["features"]) == len(table) == city.cells
     expect(page.get_by_text("model did best on calls that it had not seen")).to_be_visible()
+
+    page.get_by_role("radio", name="Difference").click()
+    page.get_by_role("button", name="Show the worst miss").click()
+    expect(page.get_by_text("The worst miss", exact=True)).to_be_visible()
+    misses = table.assign(marked=table["beyond_chance"].notna(), size=table["difference"].abs())
+    worst = misses.sort_values(["marked", "size"]).iloc[-1]
+    expect(page.get_by_text(re.compile(rf"Cell {worst.cell}, .* {worst.actual:,} came"))).to_be_visible()
 
 
 def test_a_town_with_rows_shows_what_changed_and_its_single_calls(page, painted_map, tmp_path):
@@ -77,6 +84,7 @@ def test_a_town_with_rows_shows_what_changed_and_its_single_calls(page, painted_
     )
     frame = painted_map(page)
     expect(page.get_by_text("1 cell differs by more than chance")).to_be_visible()
+    expect(page.get_by_text("Cell 9, nearest to")).to_be_visible()
     expect(frame.locator(".leaflet-marker-pane .forecast-mark")).to_have_text(["▲"])
     expect(frame.locator(".erm-map").nth(1)).to_be_hidden()
 

@@ -1,6 +1,9 @@
+import io
 import re
 from pathlib import Path
 
+import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 STATE = """unit,status,station,lat,lon
@@ -21,23 +24,39 @@ def upload(page, text):
     page.locator(".st-key-upload_units input").set_input_files(file)
 
 
-def test_long_term_plans_are_drawn_and_printed(page, painted_map):
+def test_the_best_stations_and_the_best_new_site_are_found_and_a_table_is_printed(page, painted_map):
     page.goto("/plan?plan_days=3")
     expect(page.get_by_text("The fastest plan for 34 units")).to_be_visible()
-    expect(page.get_by_text("3 day(s) of calls sampled")).to_be_visible()
+    expect(page.get_by_text("3 days of calls sampled")).to_be_visible()
     staffed = painted_map(page).locator(".erm-pin .square")
     expect(staffed.first).to_be_visible()
     assert sum(map(int, staffed.all_inner_texts())) == 34
 
+    page.get_by_role("radio", name="Next station").click()
+    verdict = page.get_by_text("The best site is").inner_text()
+    lat, lon = map(float, re.search(r"is ([\d.]+),(-[\d.]+)", verdict).groups())
+    cells = pd.read_csv(io.StringIO(downloaded(page, "Download every cell's gain")))
+    assert cells.loc[cells["gain_s"].idxmax(), ["lat", "lon"]].tolist() == pytest.approx([lat, lon], abs=1e-4)
+    expect(painted_map(page).locator(".erm-pin .circle")).to_have_text(["1", "2", "3", "4", "5"])
+
     page.get_by_role("radio", name="Compliance table").click()
     assert downloaded(page, "Download a page to print").count("<tr") == 1 + 34
 
-    page.goto("/plan?plan_view=fleet&plan_target=soon")
-    expect(page.get_by_text("Give minutes and seconds")).to_be_visible()
 
+def test_advice_follows_the_playhead_a_file_and_an_edit_and_survives_a_reload(page, painted_map):
+    page.goto("/?policy=static&plan_policy=compliance")
+    player = painted_map(page)
+    player.wait_for_function("Erm.player.until > 60000")
+    player.evaluate("Erm.player.setPlaying(false); Erm.player.seek(54000); Erm.player.keep()")
+    free = player.evaluate("Erm.player.reels[0].freeAt(54000)")
+    page.get_by_role("link", name="Plan", exact=True).click()
+    page.get_by_role("radio", name="Advice now").click()
+    expect(page).to_have_url(re.compile("plan_minute=900"))
+    page.get_by_role("combobox", name=re.compile("Units from")).click()
+    page.get_by_role("option", name="The playhead").click()
+    expect(page.get_by_text(re.compile(rf"Tuesday 15:00\. Move \d+ of {free} free"))).to_be_visible()
 
-def test_advice_follows_a_file_and_an_edit_and_survives_a_reload(page, painted_map):
-    page.goto("/plan?plan_view=advice&plan_policy=compliance")
+    page.get_by_role("button", name="Edit these").click()
     page.get_by_role("button", name="Load a file").click()
     upload(page, STATE.replace("on scene", "at lunch"))
     expect(page.get_by_text("units.csv: Row 3 has the status 'at lunch'")).to_be_visible()
@@ -53,17 +72,3 @@ def test_advice_follows_a_file_and_an_edit_and_survives_a_reload(page, painted_m
     page.reload()
     expect(page.get_by_text("of 3 free units")).to_be_visible()
     assert "M3,free,Station 9" in downloaded(page, "Download")
-
-
-def test_advice_starts_from_the_players_playhead(page, painted_map):
-    page.goto("/?policy=static")
-    player = painted_map(page)
-    player.wait_for_function("Erm.player.until > 60000")
-    player.evaluate("Erm.player.setPlaying(false); Erm.player.seek(54000); Erm.player.keep()")
-    free = player.evaluate("Erm.player.reels[0].freeAt(54000)")
-    page.get_by_role("link", name="Plan", exact=True).click()
-    page.get_by_role("radio", name="Advice now").click()
-    expect(page).to_have_url(re.compile("plan_minute=900"))
-    page.get_by_role("combobox", name=re.compile("Units from")).click()
-    page.get_by_role("option", name="The playhead").click()
-    expect(page.get_by_text(re.compile(rf"Tuesday 15:00\. Move \d+ of {free} free"))).to_be_visible()

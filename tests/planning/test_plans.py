@@ -62,6 +62,16 @@ def test_the_fleet_for_a_target_is_the_smallest_that_meets_it(trial):
     assert fleet_curve(trial, [4], target_s=means[1] + 1).needed == 1
 
 
+def test_a_static_fleet_is_sized_to_match_a_policy(trial):
+    curve = fleet_curve(trial, [1], match="moveup")
+    run = ermcore.simulate(trial.city, "moveup", scenario=trial.scenario, days=10)
+    means = fleet_curve(trial, [curve.needed - 1, curve.needed]).points["mean_s"]
+    assert curve.target_s == pytest.approx(run.summary()["mean_s"])
+    assert means[0] > curve.target_s >= means[1]
+    with pytest.raises(InputError, match="not both"):
+        fleet_curve(trial, target_s=400, match="moveup")
+
+
 def test_a_target_that_no_fleet_meets_is_called_out_of_reach(trial):
     curve = fleet_curve(trial, [2], target_s=10, measure="p90")
     assert curve.needed is None

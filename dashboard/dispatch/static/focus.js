@@ -10,8 +10,10 @@
   }
 
   const around = (points) => {
-    const bounds = L.latLngBounds(points).pad(0.25);
-    return bounds.extend(bounds.getCenter().toBounds(LEAST_SPAN_M));
+    const bounds = L.latLngBounds(points).pad(0.15);
+    bounds.extend(bounds.getCenter().toBounds(LEAST_SPAN_M));
+    const forLegend = 0.3 * (bounds.getNorth() - bounds.getSouth());
+    return bounds.extend([bounds.getNorth() + forLegend, bounds.getEast()]);
   };
 
   Erm.page = (layers) => register({
@@ -22,7 +24,7 @@
       button.style.cssText = "cursor: pointer; font: inherit";
       L.DomEvent.disableClickPropagation(button);
       button.onclick = () => show(whole.length ? L.latLngBounds(whole).pad(0.08) : L.latLngBounds(view.ground.cells.flat()));
-      Object.assign(L.control({ position: "topright" }), { onAdd: () => button }).addTo(view.map);
+      Object.assign(L.control({ position: "topleft" }), { onAdd: () => button }).addTo(view.map);
     },
     update(data) {
       layers.update(data);

@@ -1,11 +1,13 @@
 // One or two maps of coloured cells. The squares are made once, and a change of filter only repaints them.
 //
 //   sides:  [{title, classes: [for each cell, a place in the legend; any other number leaves it clear]}]
-//   legend: {title, items: [{colour, label, mark}]}
+//   legend: {title, items: [{colour, dark (in that theme), label, mark}]}
 //   tips:   [text for each cell];  dots: [{lat, lon, tip}];  chosen: a cell's number, or null
 (() => {
   const { el, colour } = Erm;
   let view, data, sides, legend;
+
+  const shade = (item) => (view.dark ? item.dark : item.colour);
 
   function control(map, position, element) {
     Object.assign(L.control({ position }), { onAdd: () => element }).addTo(map);
@@ -30,7 +32,7 @@
     overlay.clearLayers();
     squares.forEach((square, cell) => {
       const item = data.legend.items[shown.classes[cell]];
-      square.setStyle({ fillColor: item?.colour, fillOpacity: item ? 0.8 : 0 });
+      square.setStyle({ fillColor: item && shade(item), fillOpacity: item ? 0.8 : 0 });
       if (!item?.mark) return;
       const icon = L.divIcon({ className: "erm-pin forecast-mark", html: el("span", "", item.mark), iconSize: [16, 16] });
       L.marker(square.getBounds().getCenter(), { icon, interactive: false, keyboard: false }).addTo(overlay);
@@ -58,7 +60,7 @@
       if (data.sides[index]) paint(side, data.sides[index]);
     });
     const rows = data.legend.items.map((item) =>
-      legendRow("erm-swatch erm-pin forecast-mark", item.colour, item.label, item.mark));
+      legendRow("erm-swatch erm-pin forecast-mark", shade(item), item.label, item.mark));
     if (data.dots.length) rows.push(legendRow("erm-marker dot", colour("ink"), "A real call"));
     legend.replaceChildren(el("b", "", data.legend.title), ...rows);
   }

@@ -1,7 +1,7 @@
 """Response against fleet size, and the fleet that a target needs."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from ermcore import limits
 from ermcore.clock import minutes_and_seconds
+from ermcore.errors import InputError
 from ermcore.planners.base import PolicySettings
 from ermcore.planners.placement import place_units
 from ermcore.planners.registry import parse_policy
@@ -33,6 +34,7 @@ LARGEST_MULTIPLE = 3
 class FleetCurve:
     points: pd.DataFrame
     """units, mean_s, p90_s, and `lifted`: the places that stations gain to hold that fleet."""
+    target_s: float | None
     needed: int | None
     """The smallest fleet that meets the target; None without a target, or if none does."""
     verdict: str | None
@@ -45,10 +47,16 @@ def fleet_curve(
     *,
     policy: str | PolicySettings = "static",
     target_s: float | None = None,
+    match: str | PolicySettings | None = None,
     measure: Measure = "mean",
     progress: Progress = quiet,
 ) -> FleetCurve:
-    """From the best fixed fleet, units are added where they help most, or taken where least missed."""
+    """From the best fixed fleet, units are added where they help most, or taken where least missed.
+
+    The target is `target_s`, or else what the policy `match` achieves with the scenario's own fleet.
+    """
+    if target_s is not None and match is not None:
+        raise InputError("Give --target or --match, not both.")
     stage, policy = trial.stage, parse_policy(policy)
     sizes = (
         sizes or np.unique(np.linspace(0.6, 1.5, POINTS) * stage.scenario.units + 0.5).astype(int).tolist()
@@ -70,33 +78,49 @@ def fleet_curve(
 
     for units in sizes:
         point(units)
+    key, today, notes = f"{measure}_s", stage.scenario.units, [*trial.notes, *policy.caveats]
     needed = verdict = None
+    lead, slack_s = "", 0.5  # A figure that reads as the target meets it.
+    if match is not None:
+        rival = parse_policy(match)
+        with reporting_to(lambda _, done: progress(f"Simulating {rival.title}", done)):
+            target_s = trials.response_figures(trial.answered(stage.scenario, rival.start(stage), rival))[key]
+        lead, slack_s = f"“{rival.title}” with {today} units sets the target. ", 0
+        notes += rival.caveats
     if target_s is not None:
-        key, target = f"{measure}_s", f"A {MEASURES[measure]} of {minutes_and_seconds(target_s)}"
-        target_s += 0.5  # A figure that reads as the target meets it.
-        most = min(LARGEST_MULTIPLE * max(stage.scenario.units, len(stage.capacity)), limits.UNITS)
-        floor_s = _never_busy(trial, ladder.fleet(stage.scenario.units, quiet))[key]
-        high = min((units for units in points if points[units][key] <= target_s), default=max(points))
-        while floor_s <= target_s < point(high)[key] and high < most:
-            high = min(high + high // 4 + 1, most)
-        if point(high)[key] <= target_s:
-            low = max((units for units in points if units < high), default=0) + 1
-            needed = low + bisect_left(
-                range(low, high), True, key=lambda units: point(units)[key] <= target_s
-            )
-            verdict = f"{target} needs {needed} units; the scenario has {stage.scenario.units}."
+        target = f"{lead}A {MEASURES[measure]} of {minutes_and_seconds(target_s)}"
+        most = min(LARGEST_MULTIPLE * max(today, len(stage.capacity)), limits.UNITS)
+        floor_s = _never_busy(trial, ladder.fleet(today, quiet))[key]
+        needed = _smallest(
+            lambda units: point(units)[key] <= target_s + slack_s,
+            sorted(points),
+            most if floor_s <= target_s + slack_s else 0,
+        )
+        if needed:
+            verdict = f"{target} needs {needed} units under “{policy.title}”; the scenario has {today}."
+            if needed > 1:
+                verdict += f" With {needed - 1}, it is missed by {point(needed - 1)[key] - target_s:.1f} s."
         else:
             verdict = (
-                f"{target} is out of reach with up to {high} units. With a unit always free at every station "
-                f"it would be {minutes_and_seconds(floor_s)}: a lower figure takes new stations."
+                f"{target} is out of reach with up to {max(points)} units. With a unit always free at every "
+                f"station it would be {minutes_and_seconds(floor_s)}: a lower figure takes new stations."
             )
-    notes = [*trial.notes, *policy.caveats]
     if max(points) > stage.capacity.sum():
         notes.append(f"The stations hold {stage.capacity.sum()} units. For more, their capacity is lifted.")
         notes += trials.with_room(stage, ladder.fleet(needed, quiet))[1] if needed else []
-    return FleetCurve(
-        pd.DataFrame([points[units] for units in sorted(points)]), needed, verdict, tuple(notes)
-    )
+    table = pd.DataFrame([points[units] for units in sorted(points)])
+    return FleetCurve(table, target_s, needed, verdict, tuple(dict.fromkeys(notes)))
+
+
+def _smallest(meets: Callable[[int], bool], tried: list[int], most: int) -> int | None:
+    """The smallest fleet that meets the target. Beyond those tried, fleets grow by a quarter up to `most`."""
+    low, high = 0, next(filter(meets, tried), tried[-1])
+    while not meets(high) and high < most:
+        low, high = high, min(high + high // 4 + 1, most)
+    if not meets(high):
+        return None
+    low = max([low, *(units for units in tried if units < high)]) + 1
+    return low + bisect_left(range(low, high), True, key=meets)
 
 
 def _never_busy(trial: Trial, fleet: np.ndarray) -> dict[str, float]:

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ermcore.city.city import City
+from ermcore.planners.compliance import compliance_table
 from ermcore.planners.placement import place_units
 from ermcore.progress import Progress, quiet, reporting_to
+from ermcore.sim.scenario import Scenario
 from ermcore.sim.stage import Stage, set_stage
 from ermcore.study.planning import trials
 from ermcore.study.planning.location import maximal_cover, p_median
@@ -78,6 +81,13 @@ def best_stations(
     }
     table = pd.DataFrame.from_dict(figures, orient="index").rename_axis("method")
     return StationPlans(stage, fleets, table, (*notes, *lifted))
+
+
+def compliance_for(city: City, scenario: Scenario, units: int | None = None) -> pd.DataFrame:
+    """The `compliance` policy's table for a whole fleet of this size."""
+    units = scenario.units if units is None else units
+    trials.check_fleet(units)
+    return compliance_table(set_stage(city, scenario.changed(units=units, failure=(), shift=())))
 
 
 def nearest_drives(stage: Stage, stations: np.ndarray) -> np.ndarray:

@@ -85,7 +85,8 @@ class Trial:
     def __str__(self) -> str:
         calls = "real calls" if self.replay else "calls sampled from the forecast"
         travel = "by road" if self.scenario.travel == "roads" else "by straight line"
-        return f"Simulated on {self.days} day(s) of {calls}, from {self.start}, with travel {travel}."
+        days = "1 day" if self.days == 1 else f"{self.days} days"
+        return f"Simulated on {days} of {calls}, from {self.start}, with travel {travel}."
 
 
 def set_trial(

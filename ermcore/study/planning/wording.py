@@ -13,6 +13,17 @@ from ermcore.study.planning.next_site import NextSites
 from ermcore.study.planning.stations import METHODS, StationPlans
 
 COMPLIANCE_RULE = "With n units free, staff the stations of rows 1 to n."
+STATIONS_TERMS = (
+    "“Shortest drive” and “Most calls in reach” are solved exactly, as if no unit were ever busy. “Tuned” "
+    "moves units between stations for as long as a simulation of the training days improves. Nine calls in "
+    "ten are reached within the 90th percentile. Brackets hold the range in which a gain lies, 19 times in "
+    "20."
+)
+SITES_TERMS = (
+    "The new unit joins the best fixed fleet. Every cell's gain is estimated on the training days; the best "
+    "are confirmed on later ones, and brackets hold the range in which that gain lies, 19 times in 20. The "
+    "sites are alternatives: their gains do not add up."
+)
 _PRINT_STYLE = (
     "body { font: 11pt sans-serif } table { border-collapse: collapse } "
     "th, td { text-align: left; padding: 1pt 24pt 1pt 0; border-bottom: 1px solid #999 }"
@@ -52,7 +63,8 @@ def stations_table(plans: StationPlans, within_s: float) -> pd.DataFrame:
 def sites_verdict(found: NextSites) -> str:
     best = found.sites.iloc[0]
     return (
-        f"A station at site 1, with one more unit, takes {gain_text(best)} off the mean response. "
+        f"The best site is {best['lat']:.4f},{best['lon']:.4f} (site 1, nearest to {best['near']}). "
+        f"A station there, with one more unit, takes {gain_text(best)} off the mean response. "
         f"The same unit at {found.without_building['station']}, with nothing built, takes off "
         f"{gain_text(found.without_building)}."
     )
@@ -65,7 +77,7 @@ def sites_table(found: NextSites) -> pd.DataFrame:
             "Site": sites["site"],
             "Place": [f"{site.lat:.4f},{site.lon:.4f}" for site in sites.itertuples()],
             "Nearest station": sites["near"],
-            "On the map": sites["map_gain_s"].map("{:.1f} s".format),
+            "Estimated gain": sites["map_gain_s"].map("{:.1f} s".format),
             "Confirmed (95% interval)": [gain_text(site) for site in sites.to_dict("records")],
         }
     )
@@ -78,13 +90,13 @@ def curve_table(curve: FleetCurve) -> pd.DataFrame:
             "Units": points["units"],
             "Mean response": points["mean_s"].map(minutes_and_seconds),
             "90th percentile": points["p90_s"].map(minutes_and_seconds),
-            "Capacity lifted by": [str(lifted or "") for lifted in points["lifted"]],
+            "Places added to stations": [str(lifted or "") for lifted in points["lifted"]],
         }
     )
 
 
 def compliance_sheet(table: pd.DataFrame) -> pd.DataFrame:
-    titles = {"free_units": "Free units", "add_station": "Also staff", "mean_drive_s": "Mean drive"}
+    titles = {"free_units": "Free units", "add_station": "Also staff", "mean_drive_s": "Mean drive to a call"}
     return table.assign(mean_drive_s=table["mean_drive_s"].map(minutes_and_seconds)).rename(columns=titles)
 
 
