@@ -47,7 +47,7 @@ def vector_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    folder = kernel_folder() / _source_digest(Path(function.__code__.co_filename))
+    folder = kernel_folder() / source_digest(Path(function.__code__.co_filename))
     config: Any = numba.config
     with _cache_setting:
         usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
@@ -58,13 +58,14 @@ def _compile(function: Function, **options: Any) -> Function:
 
 
 @cache
-def _source_digest(module: Path) -> str:
+def source_digest(module: Path) -> str:
+    """Changes with a module's source, and with that of every kernel module that it imports."""
     source = module.read_text(encoding="utf-8")
     digest = hashlib.sha256(source.encode())
     for name in _IMPORT.findall(source):
         imported = _PACKAGE.joinpath(*name.split(".")).with_suffix(".py")
         if imported.is_file() and _feeds_kernels(imported):
-            digest.update(_source_digest(imported).encode())
+            digest.update(source_digest(imported).encode())
     return digest.hexdigest()[:16]
 
 

@@ -18,6 +18,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from ermcore.city.city import City
 from ermcore.city.demand import Demand, Figures
@@ -30,6 +32,7 @@ from ermcore.files import check_version, write_atomically
 FORMAT_VERSION = 1
 MANIFEST = "city.json"
 _PART = re.compile(r"[a-z0-9-]+\.([0-9a-f]{16})\.(npz|parquet|wkb)")
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, zipfile.BadZipFile, CRSError)
 
 
 def bundled_folder() -> Path:
@@ -75,7 +78,7 @@ def load_city(folder: str | Path | None = None) -> City:
         manifest = json.loads((folder / MANIFEST).read_bytes())
         check_version(manifest.get("format_version"), FORMAT_VERSION, f"The city in {folder}")
         return _city(manifest, {part: _read(folder, name) for part, name in manifest["files"].items()})
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, zipfile.BadZipFile) as error:
+    except _DAMAGE as error:
         cause = f"{MANIFEST} lacks {error}" if isinstance(error, KeyError) else error
         raise StorageError(
             f"The city in {folder} is damaged ({cause}). Restore it, or build it again with `erm city build`."
@@ -132,6 +135,7 @@ def _parts(city: City) -> dict[str, tuple[str, bytes]]:
 def _city(manifest: dict[str, Any], parts: dict[str, Any]) -> City:
     cells = parts["cells"]
     grid = Grid(**manifest["grid"], column=cells["column"], row=cells["row"])
+    CRS(grid.crs)
     demands = {
         entry["name"]: Demand(
             entry["name"],
@@ -163,6 +167,8 @@ def _city(manifest: dict[str, Any], parts: dict[str, Any]) -> City:
         boundary=parts.get("boundary"),
         weather=parts.get("weather"),
     )
+    if not np.isfinite([city.calibrated("roads"), city.calibrated("straight")]).all():
+        raise ValueError("its calibration is not a number")
     if "street-edges" in parts:
         city = replace(city, streets=Streets(parts["street-nodes"]["nodes"], parts["street-edges"], grid))
     if "travel" not in parts:

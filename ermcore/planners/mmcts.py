@@ -13,15 +13,21 @@ from ermcore.planners.base import setting
 from ermcore.planners.moves import cover_gained, open_stations
 from ermcore.planners.queue import Queue, catchments, staffing_order
 from ermcore.planners.rollout import WORST_RESPONSE_S
-from ermcore.planners.search.trees import SearchSettings, Verdict, root_table, search
+from ermcore.planners.search.trees import (
+    LEAST_GAIN,
+    PAPERS_SEARCH,
+    SearchSettings,
+    Verdict,
+    root_table,
+    search,
+)
 from ermcore.planners.search.uct import Problem, Rules
 from ermcore.sim.outlook import Outlook
 from ermcore.sim.policy import Decision, Move, Planner, Wake
 from ermcore.sim.stage import Stage
 from ermcore.sim.view import View
 
-LEAST_GAIN = 1e-6
-_M1: dict[str, Any] = {
+_M1: dict[str, Any] = PAPERS_SEARCH | {
     "iterations": 250,
     "chains": 5,
     "horizon_min": 120,
@@ -30,8 +36,6 @@ _M1: dict[str, Any] = {
     "after_calls": False,
     "choices": None,
     "most_moves": None,
-    "confidence": 0,
-    "optimism": 1,
 }
 
 

@@ -4,12 +4,14 @@ import contextlib
 import hashlib
 import json
 from datetime import timedelta
+from pathlib import Path
 
 import numpy as np
 
 from ermcore import clock
 from ermcore.errors import StorageError
 from ermcore.files import cache_folder, write_atomically
+from ermcore.kernels import source_digest
 from ermcore.planners.rollout import mean_response
 from ermcore.planners.threads import in_parallel
 from ermcore.progress import report
@@ -27,7 +29,10 @@ _UNUSUAL |= {"endurance_spread_min", "travel_delay_share", "travel_spread_s"}
 
 
 def tuning_key(stage: Stage) -> str:
-    """The fleet is tuned for ordinary days, so a scenario's events do not change it."""
+    """The fleet is tuned for ordinary days, so a scenario's events do not change it.
+
+    Saved cities hold these keys: leave a new setting out of the hash while it has its default.
+    """
     return hashlib.sha256(stage.scenario.model_dump_json(exclude=_UNUSUAL).encode()).hexdigest()[:16]
 
 
@@ -36,7 +41,7 @@ def tuned_stations(stage: Stage, starts: list[np.ndarray]) -> np.ndarray:
     key = tuning_key(stage)
     if key in stage.city.placements:
         return np.array(stage.city.placements[key])
-    path = cache_folder() / "placements" / f"{stage.city.digest}-{key}.json"
+    path = cache_folder() / "placements" / f"{stage.city.digest}-{key}-{source_digest(Path(__file__))}.json"
     with contextlib.suppress(OSError, ValueError):
         return np.array(json.loads(path.read_bytes()), int).reshape(stage.scenario.units)
     stations = _swap_search(stage, starts)

@@ -40,7 +40,7 @@ def arrivals(stage: Stage, seed: int, start: float, end: float, replay: pd.DataF
     days = (clock.local(end - 1, timezone).date() - first_day).days + 1
     midnights = clock.midnights(first_day, days, timezone)
     expected = stage.usual_rates.sum() * (end - start)
-    limits.check("calls in one run", expected, limits.CALLS, "Ask for fewer days, or less demand.")
+    _check_calls(expected)
     if replay is None:
         found = _sampled(stage, seed, first_day, midnights, Stream.CALLS)
     else:
@@ -88,6 +88,10 @@ def describe(
     return calls
 
 
+def _check_calls(expected: float) -> None:
+    limits.check("calls in one run", expected, limits.CALLS, "Ask for fewer days, or less demand.")
+
+
 def _normal(chance: np.ndarray) -> np.ndarray:
     return ndtri(np.maximum(chance, 1e-16))
 
@@ -96,16 +100,18 @@ def _sampled(stage: Stage, seed: int, first_day: date, midnights: np.ndarray, st
     """The forecast's calls; or, from the surge stream, only those that surges and growth add to them."""
     city, scenario = stage.city, stage.scenario
     forecast = load_forecast(city, scenario.demand, scenario.forecast)
-    times, cells = [], []
+    times, cells, expected = [], [], 0.0
     for day, (start, end) in enumerate(pairwise(midnights)):
         edges = np.append(np.arange(start, end, clock.HOUR), end)
         if stream is Stream.SURGE:
             today = swells(stage, start, end)
             edges = np.union1d(edges, np.clip([edge for swell in today for edge in swell[:2]], start, end))
             extra = np.maximum(scenario.growth * surge_factors(today, edges[:-1], city.cells) - 1, 0)
-        rates = forecast.rates(edges[:-1])
+        rates = forecast.rates(edges[:-1]) * (extra if stream is Stream.SURGE else 1)
+        expected += rates.sum(axis=1) @ np.diff(edges) / clock.HOUR
+        _check_calls(expected)
         rng = generator(seed, stream, (first_day + timedelta(day)).toordinal())
-        when, where = sample_calls(rates * extra if stream is Stream.SURGE else rates, edges, rng)
+        when, where = sample_calls(rates, edges, rng)
         times.append(when.round(3))
         cells.append(where)
     return _placed(stage, seed, np.concatenate(times), np.concatenate(cells))

@@ -119,8 +119,6 @@ def send(world: World, unit: Record, now: float, station: int) -> None:
     face(world, unit, start, station)
     unit.home = station
     unit.home_at = unit.ahead_at + world.seconds[unit.ahead, station]
-    if not world.free_on_way:
-        unit.free_at = unit.home_at
 
 
 @hot_kernel

@@ -81,7 +81,8 @@ def apply_moves(world: World, units: np.ndarray, log: Log, now: float, moves: np
         if units[index].home != before[index].home:
             start = max(now, before[index].free_at)
             _close_trail(world, before[index], index, log, start)
-            _open_trail(world, units[index], log.trails[index], REBALANCE if start == now else RETURN)
+            from_a_call = start > now and world.free_on_way
+            _open_trail(world, units[index], log.trails[index], RETURN if from_a_call else REBALANCE)
             log.trails[index].awaited |= units[index].free_at > now
 
 

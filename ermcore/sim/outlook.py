@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ermcore import clock
+from ermcore import clock, limits
 from ermcore.demand import Forecast
 from ermcore.sim.calls import describe
 from ermcore.sim.draws import Stream, generator
@@ -37,6 +37,8 @@ class Outlook:
         rng = generator(self.seed, Stream.PLANNER, round(1000 * (self.zero + view.now)), int(cells[0]))
         span_s = horizon_s / SLICES
         running = np.cumsum(self._slices(view, horizon_s)[:, cells] * span_s)
+        remedy = "Give the policy fewer chains or a shorter horizon, or lower the demand."
+        limits.check("sampled calls in one decision", running[-1] * count, limits.CALLS, remedy)
         sizes = rng.poisson(running[-1], count)
         total = int(sizes.sum())
         span, cell = np.divmod(

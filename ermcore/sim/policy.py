@@ -1,7 +1,7 @@
 """What the simulator asks of a policy."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -60,6 +60,8 @@ class Policy(Protocol):
     def caveats(self) -> list[str]:
         """What every result of this policy must say."""
         ...
+
+    def model_dump(self, *, mode: str) -> dict[str, Any]: ...
 
     def start(self, stage: Stage) -> np.ndarray:
         """Each unit's first station."""

@@ -71,7 +71,7 @@ class World(NamedTuple):
     room: np.ndarray
     """For each place, the units that it can hold: 0 unless it is an open station."""
     free_on_way: bool
-    """Whether a unit takes calls while it drives to a station."""
+    """Whether a unit takes calls while it drives back from one."""
 
 
 class Chains(NamedTuple):

@@ -16,6 +16,7 @@ from ermcore.sim.stage import Stage
 
 OUTCOMES = ("served", "late", "given_up", "waiting")
 """`late` and `given_up` occur only with patients' endurance, and `waiting` only before a run has ended."""
+_NOT_IN_A_SUMMARY = {"scenario", "until_s", "timezone", "policy_settings", "city_digest", "erm_version"}
 
 
 class RunInfo(Settings):
@@ -23,6 +24,10 @@ class RunInfo(Settings):
     timezone: str
     scenario: Scenario
     policy: str
+    policy_settings: dict[str, Any]
+    """All of them, since `policy` names only those that differ from this version's defaults."""
+    city_digest: str
+    erm_version: str
     start: date
     days: int
     seed: int
@@ -49,7 +54,7 @@ class Run:
     moves: pd.DataFrame
 
     def summary(self) -> dict[str, Any]:
-        """The headline figures, without the warm-up. Response figures are None if no call was answered."""
+        """Only the planning effort counts the warm-up. Response figures are None if no call was answered."""
         info, calls = self.info, self.calls[self.calls["time_s"] >= 0]
         responses = calls["response_s"].dropna().to_numpy()
         figures = [responses.mean(), *np.quantile(responses, [0.5, 0.9])] if len(responses) else []
@@ -59,7 +64,7 @@ class Run:
             **dict(zip(("mean_s", "median_s", "p90_s"), map(float, figures), strict=False)),
             "miles": float(self.legs.loc[self.legs["start_s"] >= 0, "miles"].sum()),
             "moves": int((self.moves["time_s"] >= 0).sum()),
-            **info.model_dump(mode="json", exclude={"scenario", "until_s", "timezone"}),
+            **info.model_dump(mode="json", exclude=_NOT_IN_A_SUMMARY),
             "scenario": info.scenario.name,
             "travel": info.scenario.travel,
         }

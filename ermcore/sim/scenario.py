@@ -75,7 +75,7 @@ class Scenario(Settings):
     free_on_way: bool = Field(
         True,
         title="Dispatch on the way",
-        description="Off: a unit takes calls only once it is at its station.",
+        description="Off: after a call, a unit takes the next only once it is back at its station.",
     )
 
     delay_s: float | None = Field(

@@ -4,6 +4,7 @@ import copy
 import math
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from importlib.metadata import version
 from typing import Self
 
 import numpy as np
@@ -26,8 +27,10 @@ from ermcore.sim.timetable import Outage
 from ermcore.sim.view import Event, View
 from ermcore.sim.what_ifs import Failure
 
+_VERSION = version("ermcore")
 LOOK_BEYOND_S = clock.DAY
 """Surges this soon after a run's end still lie within its planner's horizon."""
+_CANNOT_LEARN = "The planner did not learn during the run: only forecast=survival can."
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,9 @@ class Simulation:
             timezone=city.timezone,
             scenario=scenario,
             policy=policy.label,
+            policy_settings=policy.model_dump(mode="json"),
+            city_digest=city.digest,
+            erm_version=_VERSION,
             start=start,
             days=days,
             seed=seed,
@@ -101,6 +107,7 @@ class Simulation:
             notes=(
                 *stage.notes,
                 *policy.caveats,
+                *[_CANNOT_LEARN] * (policy.streaming and forecast.name != "survival"),
                 *(
                     f"The {type(span).__name__.lower()} at {span.at} falls outside this run."
                     for span in missed

@@ -90,6 +90,9 @@ def set_stage(city: City, scenario: Scenario) -> Stage:
 
     travel = city.travel(scenario.travel)
     delay_s, factor = city.calibrated(scenario.travel)
+    wants_calibration = scenario.calibrated or scenario.delay_s is None
+    if scenario.travel == "centres" and city.calibration and wants_calibration:
+        notes.append("Travel between cell centres has no calibration, so no fitted delay or speed is used.")
     room = np.zeros(len(city.places), np.int32)
     room[city.station_places] = capacity
     seconds = _scaled(travel, scenario.traffic * (factor if scenario.calibrated else 1))

@@ -63,14 +63,21 @@ class Surge(Span):
             raise ValueError("give both `lat` and `lon`, or neither")
         if self.at and (self.weekdays, self.from_hour, self.to_hour) != (WEEKDAYS, 0, 24):
             raise ValueError("give either `at` and `hours`, or `weekdays`, `from_hour` and `to_hour`")
+        if not self.at and not self._has_default("hours"):
+            raise ValueError("`hours` counts from `at`; give that, or `from_hour` and `to_hour`")
+        if self.lat is None and not self._has_default("radius_miles"):
+            raise ValueError("`radius_miles` needs a centre; give `lat` and `lon`")
         return self
+
+    def _has_default(self, name: str) -> bool:
+        return bool(getattr(self, name) == type(self).model_fields[name].default)
 
 
 class Shift(Settings):
     """Only `units` are on duty between these hours of each day. The highest numbers go off."""
 
     from_hour: float = Field(ge=0, le=24)
-    to_hour: float = Field(ge=0, le=24)
+    to_hour: float = Field(ge=0, le=24, description="Not after `from_hour`: it runs into the next day.")
     units: int = Field(ge=0)
 
 

@@ -61,6 +61,8 @@ def edit_manifest(folder, **changes):
         (lambda folder: edit_manifest(folder, format_version=2), "format version 2"),
         (lambda folder: edit_manifest(folder, files={"cells": "../cells.npz"}), "is missing"),
         (lambda folder: edit_manifest(folder, timezone="Mars/Olympus"), "is damaged"),
+        (lambda folder: edit_manifest(folder, calibration={"roads": {"delay_s": 1}}), "lacks 'factor'"),
+        (lambda folder: edit_manifest(folder, grid={"crs": "flat", "cell_m": 1, "x0": 0, "y0": 0}), "flat"),
         (lambda folder: edit_manifest(folder, demands=[]), "no demand"),
     ],
 )

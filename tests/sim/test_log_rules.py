@@ -92,6 +92,17 @@ def test_the_log_keeps_its_rules(policy, seed, units, travel, failures, trouble)
     )
 
 
+@pytest.mark.parametrize("policy", EVERY_POLICY + PAPERS_KINDS)
+def test_a_unit_that_must_first_get_back_can_still_be_rebalanced(policy):
+    scenario = toy_scenario(6, travel="roads", transport_share=0.5, free_on_way=False)
+    result = ermcore.simulate(town(), policy, scenario=scenario)
+    legs = result.legs
+    before = legs.groupby("unit")[["kind", "to_lat"]].shift()[legs["kind"] == "respond"]
+    assert set(before["kind"].dropna()) <= {"wait", "return", "rebalance"}
+    assert before.loc[before["kind"] == "return", "to_lat"].isin(town().stations["lat"]).all()
+    assert len(result.moves) < 10 * len(result.calls)
+
+
 def same_log(one, other):
     for table in ("calls", "legs", "moves"):
         pd.testing.assert_frame_equal(getattr(one, table), getattr(other, table))

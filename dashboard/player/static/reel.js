@@ -76,7 +76,7 @@ Erm.Reel = (() => {
     }
 
     isFree(leg) {
-      return leg.kind === "wait" || (this.scenery.freeOnWay && ON_THE_WAY.includes(leg.kind));
+      return ["wait", "rebalance"].includes(leg.kind) || (this.scenery.freeOnWay && ON_THE_WAY.includes(leg.kind));
     }
 
     unitsAt(time) {

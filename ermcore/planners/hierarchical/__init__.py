@@ -1,4 +1,4 @@
-"""The hierarchical planner of Pettet, Mukhopadhyay, Kochenderfer and Dubey (ICCPS 2021).
+"""The hierarchical planner of Pettet, Mukhopadhyay, Kochenderfer and Dubey.
 
 A high level shares the units among k-means regions. Within each region, a low level places them by
 root-parallel UCT.

@@ -4,13 +4,16 @@ The forest is evaluated once on a grid of rates and kept as a table, so a decisi
 """
 
 import contextlib
+import hashlib
 import io
 import zipfile
+from pathlib import Path
 
 import numpy as np
 
 from ermcore.errors import StorageError
 from ermcore.files import cache_folder, write_atomically
+from ermcore.kernels import source_digest
 from ermcore.planners.hierarchical.high_level import Estimator
 from ermcore.planners.hierarchical.regions import Region
 from ermcore.planners.rollout import WORST_RESPONSE_S, mean_response
@@ -53,8 +56,11 @@ def simulated_responses(
 
 
 def _tables(stage: Stage, regions: list[Region]) -> list[np.ndarray]:
-    numbers = "-".join(map(str, (len(regions), sum(len(region.cells) ** 2 for region in regions))))
-    path = cache_folder() / "forests" / f"{stage.city.digest}-{tuning_key(stage)}-{numbers}.npz"
+    scenario = stage.scenario
+    inputs = [stage.city.digest, source_digest(Path(__file__)), tuning_key(stage)]
+    inputs += [f"{scenario.travel_delay_share} {scenario.travel_spread_s}"]
+    inputs += [str(region.cells.tolist()) for region in regions]
+    path = cache_folder() / "forests" / f"{hashlib.sha256(repr(inputs).encode()).hexdigest()[:32]}.npz"
     with (
         contextlib.suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile),
         np.load(path) as saved,

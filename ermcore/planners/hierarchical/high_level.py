@@ -36,7 +36,7 @@ def _waits(rate: float, service_rate: float, most: int) -> np.ndarray:
 
 
 def allocate(rates: np.ndarray, responses: list[np.ndarray], service_s: float, units: int) -> np.ndarray:
-    """The paper's algorithm 1. Busiest first, each region gets the units that keep up with its calls; each
+    """The paper's algorithm 2. Busiest first, each region gets the units that keep up with its calls; each
     unit left then goes where it saves the most, weighted by rate."""
     counts = np.zeros(len(rates), int)
     for index in np.argsort(-rates, kind="stable"):

@@ -12,15 +12,16 @@ from ermcore.planners.hierarchical.low_level import regional_problem, root_actio
 from ermcore.planners.hierarchical.regions import divide, region_of_places
 from ermcore.planners.moves import cover_gained
 from ermcore.planners.placement import numbered_as_usual
-from ermcore.planners.search.trees import SearchSettings, search
+from ermcore.planners.search.trees import LEAST_GAIN, PAPERS_SEARCH, SearchSettings, search
 from ermcore.planners.search.uct import Rules
 from ermcore.sim.outlook import Outlook
 from ermcore.sim.policy import Decision, Move, Planner, Wake
 from ermcore.sim.stage import Stage
 from ermcore.sim.view import View, after_moves
 
-LEAST_GAIN = 1e-6
-_PAPER: dict[str, Any] = {
+_PAPER: dict[str, Any] = PAPERS_SEARCH | {
+    "regions": 5,
+    "every_min": 60,
     "iterations": 1000,
     "chains": 50,
     "horizon_min": 90,
@@ -31,8 +32,6 @@ _PAPER: dict[str, Any] = {
     "neighbours": False,
     "after_releases": False,
     "mile_s": 0,
-    "confidence": 0,
-    "optimism": 1,
 }
 
 
@@ -75,7 +74,7 @@ class Hierarchical(SearchSettings):
     regional_start: bool = setting(
         False,
         "Start as the paper does",
-        "From the M/M/c shares, with p-median in each region.",
+        "From the M/M/c shares, with p-median in each region, unless a placement is chosen.",
         advanced=True,
     )
     low_level: bool = setting(
@@ -95,7 +94,7 @@ class Hierarchical(SearchSettings):
     )
 
     def start(self, stage: Stage) -> np.ndarray:
-        if not self.regional_start:
+        if not self.regional_start or self.placement != "auto":
             return super().start(stage)
         regions = divide(stage, self.regions)
         level = HighLevel(stage, regions, queue_estimator(stage, regions, with_drive=False), 0)

@@ -16,6 +16,8 @@ from ermcore.sim.records import MOVE, Chains, World
 Action = Sequence[tuple[int, int]]
 """Units, each with the place that it is sent to."""
 
+PAPERS_SEARCH = {"exploration": 1.44, "discount": 0.99995, "confidence": 0, "optimism": 1}
+LEAST_GAIN = 1e-6
 TIMED_ROUNDS = 10
 PIECES_A_THREAD = 6
 

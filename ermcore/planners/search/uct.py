@@ -203,6 +203,7 @@ def _added_miles(world: World, units: np.ndarray, now: float, moves: np.ndarray)
         unit = units[moves[index].unit]
         face(world, unit, now, unit.home)
         left = miles_to(world, unit, now, unit.home)
+        face(world, unit, now, moves[index].to)
         miles += max(miles_to(world, unit, now, moves[index].to) - left, 0.0)
     return miles
 

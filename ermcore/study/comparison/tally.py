@@ -32,7 +32,7 @@ def tally(stage: Stage, run: Run, warmed_up: RunInfo) -> Tally:
     kind = run.legs["kind"].cat.codes.to_numpy()
     start_s, end_s = (run.legs[edge].to_numpy().clip(0, end) for edge in ("start_s", "end_s"))
     at_work = ~np.isin(kind, [WAIT, RETURN, REBALANCE, OUT])
-    taken = at_work | (kind == OUT) if stage.scenario.free_on_way else kind != WAIT
+    taken = at_work | (kind == OUT) if stage.scenario.free_on_way else ~np.isin(kind, [WAIT, REBALANCE])
     totals = (
         info.days,
         end,
