@@ -40,13 +40,13 @@ def write_incidents(path: Path, rows: int, style: str) -> None:
 
 
 def measure(path: Path) -> tuple[int, float, float]:
-    """Rows kept, seconds, and peak gigabytes."""
-    start = time.perf_counter()
+    """Rows kept, CPU seconds, and peak gigabytes."""
+    start = time.process_time()
     from ermcore.inputs import read_incidents
 
     kept = len(read_incidents(path).rows)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return kept, time.perf_counter() - start, peak / 1e9
+    return kept, time.process_time() - start, peak / 1e9
 
 
 def in_fresh_process(function: Callable[..., Any], *arguments: object) -> Any:
@@ -59,7 +59,7 @@ def main() -> None:
     parser.add_argument("--rows", type=int, nargs="+", default=[250_000, 1_000_000])
     parser.add_argument("--styles", choices=STYLES, nargs="+", default=list(STYLES))
     arguments = parser.parse_args()
-    print("| Times | Rows kept | File | Time | Peak memory |\n|---|---|---|---|---|")
+    print("| Times | Rows kept | File | CPU time | Peak memory |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "incidents.csv")
         for style in arguments.styles:

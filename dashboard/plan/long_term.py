@@ -11,11 +11,15 @@ from ermcore.planners.registry import POLICIES
 from ermcore.sim.stage import set_stage
 from ermcore.spreadsheets import csv_text
 from ermcore.study.planning import wording
-from ermcore.study.planning.advice import DEFAULT_POLICY
 from ermcore.study.planning.fleet_size import MEASURES, Measure, fleet_curve
 from ermcore.study.planning.next_site import next_sites
 from ermcore.study.planning.stations import METHODS, best_stations, compliance_for
 from ermcore.study.planning.trials import read_minutes, set_trial
+
+NO_TARGET = (
+    "Type a response time to find the fleet that it needs. Or, under Target, choose a policy to match: how "
+    "many units that stay put would it take to equal it?"
+)
 
 
 def stations(city: City) -> None:
@@ -102,9 +106,11 @@ def fleet(city: City) -> None:
     with left:
         drawing.fleet_chart(job.result)
     with right:
-        st.markdown(plain(job.result.verdict or "Give a target to find the fleet that it needs."))
+        st.markdown(plain(job.result.verdict or NO_TARGET))
         st.dataframe(wording.curve_table(job.result), hide_index=True, height=390, row_height=27)
-        controls.footnotes([trial, *job.result.notes])
+        controls.footnotes(
+            ["Nine calls in ten are reached within the 90th percentile.", trial, *job.result.notes]
+        )
 
 
 def compliance(city: City) -> None:
@@ -133,7 +139,7 @@ def _target() -> str:
         st.selectbox,
         "Target",
         "plan_match",
-        DEFAULT_POLICY,
+        "time",
         options=["time", *titles],
         format_func=lambda name: titles.get(name, "A response time"),
         help="A time of your own, or what another policy achieves with the scenario's fleet.",
