@@ -2,6 +2,7 @@
 
 import os
 import socket
+import sys
 import threading
 import tomllib
 from collections.abc import Iterator
@@ -13,6 +14,8 @@ from ermcore.errors import InputError
 
 DASHBOARD = Path(__file__).parents[2] / "dashboard"
 USUAL_PORTS = range(8501, 8601)
+SWITCH_S = 0.0005
+"""A thread that answers a browser waits this long for a busy one, after every read and write."""
 LIBRARY = "ermcore.study.playback"
 """Imported while the server starts and the browser loads, which takes seconds off the first screen."""
 
@@ -28,6 +31,7 @@ def serve(*, host: str, port: int | None, browser: bool, city: str | None) -> No
 
     from streamlit.web import bootstrap
 
+    sys.setswitchinterval(SWITCH_S)
     bootstrap.load_config_options(options)
     threading.Thread(target=import_module, args=(LIBRARY,), name="preload", daemon=True).start()
     bootstrap.run(str(DASHBOARD / "app.py"), False, [], options)

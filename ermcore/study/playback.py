@@ -17,6 +17,7 @@ from ermcore.progress import Progress, quiet
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.simulation import Simulation
 from ermcore.study.playback_reel import Lines, reel
+from ermcore.study.playback_turns import turn
 from ermcore.study.runs import start_simulation
 
 STEP_S = 900.0
@@ -153,7 +154,8 @@ def record(
         if now >= end:
             yield recordings, others
             return
-        behind.advance()
+        with turn(awaited=now <= playhead_s):
+            behind.advance()
         progress("Planning ahead", now / end)
 
 

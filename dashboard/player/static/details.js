@@ -75,7 +75,7 @@ Erm.details = (() => {
         `Cell ${id}`,
         fact(
           "Nearest free unit",
-          nearest[id] < 0 ? "none" : `${nearest[id] + 1}, ${words.duration(seconds[id])} away`,
+          nearest[id] < 0 ? "none" : `Unit ${nearest[id] + 1}, ${words.duration(seconds[id])} away`,
         ),
         fact("Calls expected this hour", reel.ratesAt(time)[id].toPrecision(2)),
         fact("Calls so far", calls.length),

@@ -27,7 +27,7 @@ from ermcore.study.runs import ReplaySource
 Watcher = Callable[[Comparison], None]
 """Called with the comparison so far, as runs finish."""
 
-POLL_S = 0.2
+POLL_S, LONGEST_SILENCE_S = 0.2, 5.0
 IN_FLIGHT_ON_A_CLUSTER = 1000
 WORTH_WORKERS = 300
 """Less work than this, in days of a static fleet, is done before workers would have started."""
@@ -90,20 +90,18 @@ def run_design(
     done = {key: tally for key, task in distinct.items() if (tally := store.recall(task))}
     recalled, waiting = len(done), [task for key, task in distinct.items() if key not in done]
     whole, spent = sum(map(_effort, waiting)), 0.0
-    shown, shown_at = 0, -math.inf
+    began, shown, shown_at = time.monotonic(), 0, -math.inf
 
     def so_far() -> Comparison:
         finished = {place: done[task.key] for place, task in tasks.items() if task.key in done}
         return Comparison(design, finished, recalled=recalled)
 
     def report() -> None:
-        """A watcher hears of new runs a few times a second at most."""
+        """A watcher hears of new runs a few times a second at first, and less often as each matters less."""
         nonlocal shown, shown_at
-        if (
-            watch
-            and len(done) > shown
-            and (time.monotonic() > shown_at + POLL_S or len(done) == len(distinct))
-        ):
+        now = time.monotonic()
+        due = now > shown_at + min(max((now - began) / 10, POLL_S), LONGEST_SILENCE_S)
+        if watch and len(done) > shown and (due or len(done) == len(distinct)):
             watch(so_far())
             shown, shown_at = len(done), time.monotonic()
         progress("Running the comparison", spent / whole if whole else 1)
