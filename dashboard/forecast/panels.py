@@ -131,7 +131,7 @@ def _how_it_went(table: pd.DataFrame, chosen: Selection) -> str:
 def _point_to(worst: int, cell: int) -> None:
     about = "The cell that was most calls off, among those that differ by more than chance if any do."
     if cell == worst:
-        st.markdown(":orange-badge[The worst miss]", help=about, width="content")
+        st.badge("The worst miss", color="orange")
     else:
         st.button(
             "Show the worst miss", on_click=address.remember, args=(cell_maps.CHOSEN_CELL, worst), help=about

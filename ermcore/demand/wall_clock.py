@@ -1,6 +1,6 @@
 """Wall hours: whole hours since 1970 on the local clock, which skips and repeats with daylight saving."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -47,10 +47,6 @@ def is_weekend(wall: np.ndarray) -> np.ndarray:
 
 def day_number(day: date) -> int:
     return (day - FIRST_DATE).days
-
-
-def day_of(number: int) -> date:
-    return FIRST_DATE + timedelta(int(number))
 
 
 def _utc_offset(moment: float, timezone: str) -> float:

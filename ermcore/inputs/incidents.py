@@ -35,7 +35,6 @@ class Incidents:
     dropped: dict[str, int]
     dropped_rows: pd.DataFrame
     columns: dict[str, str]
-    header: list[str]
     warnings: list[str]
 
 
@@ -62,7 +61,6 @@ def read_incidents(path: FilePath, options: ReadOptions | None = None) -> Incide
             dropped=sieve.counts(),
             dropped_rows=sieve.dropped_rows(),
             columns=columns,
-            header=written.header,
             warnings=table.warnings + _doubts(rows, sieve, own_zone),
         )
 

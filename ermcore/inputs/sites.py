@@ -44,7 +44,6 @@ class Sites:
     dropped: dict[str, int]
     dropped_rows: pd.DataFrame
     columns: dict[str, str]
-    header: list[str]
     warnings: list[str]
 
 
@@ -76,7 +75,6 @@ def read_sites(path: FilePath, options: ReadOptions | None = None) -> Sites:
             dropped=sieve.counts(),
             dropped_rows=sieve.dropped_rows(),
             columns=columns,
-            header=table.header,
             warnings=table.warnings,
         )
 

@@ -61,9 +61,7 @@ def test_date_and_clock_in_two_columns(read, day, clock):
     ],
 )
 def test_a_date_or_clock_split_over_columns(read, header, row, columns):
-    incidents = read(header, row, columns=columns)
-    assert utc(incidents.rows.time) == ["2024-01-02 20:05"]
-    assert incidents.header == [*header.split(";"), "lat", "lon"]
+    assert utc(read(header, row, columns=columns).rows.time) == ["2024-01-02 20:05"]
 
 
 def test_split_dates_that_are_no_dates_are_dropped_as_written(read):

@@ -33,7 +33,7 @@ _PRINT_STYLE = (
 def gain_text(figures: Mapping[str, Any]) -> str:
     """Seconds gained, with their 95% interval where there is one."""
     gain, low, high = (figures[key] for key in ("gain_s", "gain_low_s", "gain_high_s"))
-    return (f"{gain:.1f} s" + ("" if pd.isna(low) else f" ({low:.1f} to {high:.1f})")).replace("-", "−")
+    return (f"{gain:.1f}\u00a0s" + ("" if pd.isna(low) else f" ({low:.1f} to {high:.1f})")).replace("-", "−")
 
 
 def stations_verdict(plans: StationPlans) -> str:
