@@ -168,10 +168,17 @@ def _scenarios(city: City) -> tuple[Scenario, ...]:
         kind=list[str],
         options=names,
         format_func=lambda name: PRESET_TITLES.get(name, name.removeprefix(SAVED)),
-        help="Every policy runs on each. Scenarios saved on the What if page are here too.",
+        help="Every policy runs on each. Scenarios saved on the What if page are here too. All must meet the "
+        "same calls, so one with another kind takes the others' place.",
         width=330,
     )
-    return tuple(
-        saved.load(city, name.removeprefix(SAVED)) if name.startswith(SAVED) else preset(city, name)
+    scenarios = {
+        name: saved.load(city, name.removeprefix(SAVED)) if name.startswith(SAVED) else preset(city, name)
         for name in chosen or names[:1]
-    )
+    }
+    demand = [*scenarios.values()][-1].demand
+    alike = [name for name, scenario in scenarios.items() if scenario.demand == demand]
+    if len(alike) < len(scenarios):
+        address.remember("compare_scenarios", alike, names[:1])
+        st.rerun()
+    return tuple(scenarios.values())

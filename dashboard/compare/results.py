@@ -40,8 +40,12 @@ def run_and_show(question: Question, target_min: float, bar: Any) -> None:
     job = jobs.ensure("compare", question, work)
     with bar:
         with st.container():
-            jobs.watch(job)
+            if not job.error:
+                jobs.watch(job)
         _downloads(job, target_min)
+    with st.container():
+        if job.error:
+            jobs.show_stopped(job)
     # One fragment draws the results while they come and once they are whole, so the map keeps its place.
     st.fragment(_show, run_every=REDRAW_S if job.running else None)(job, target_min)
 
@@ -65,10 +69,13 @@ def _downloads(job: jobs.Job[Comparison], target_min: float) -> None:
 
 def _show(job: jobs.Job[Comparison], target_min: float) -> None:
     result = job.result or job.partial
-    if result is None:
-        return
     with st.container(key="growing"):
         left, right = st.columns([1, 1], gap="medium")
+        if result is None:
+            with left:
+                maps.show_map(job.inputs.city, "compare_map", height=MAP_HEIGHT)
+            right.caption("Every policy meets the same calls. The figures show here as their runs finish.")
+            return
         with right.container(horizontal=True, vertical_alignment="bottom"):
             shown_slot, names = st.container(), result.names
             reference = address.kept(st.selectbox, "Against", "compare_against", names[0], options=names)

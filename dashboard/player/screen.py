@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.shell import jobs, maps, published
+from ermcore.sim.scenario import Scenario
 from ermcore.study.playback import Take, record, warm_up
 from ermcore.study.playback_reel import cover_table, scenery
 
@@ -97,11 +98,18 @@ def _film(job: jobs.Job[None], takes: list[Take], others: list[Take], playhead_s
 def _post(job: jobs.Job[None]) -> Path:
     with _posting:
         # The state is read first: a job that has ended has all its files.
-        bulletin: dict[str, Any] = {"running": job.running, "error": job.error, "stage": job.stage}
+        bulletin: dict[str, Any] = {"running": job.running, "error": _titled(job.error), "stage": job.stage}
         for group in ("shown", "compared"):
             runs = job.partial[group] if job.partial else []
             bulletin[group] = [{part: published.put(run[part]).name for part in run} for run in runs]
         return published.put(_encoded(bulletin), name=f"job-{job.id}")
+
+
+def _titled(error: str | None) -> str | None:
+    """The library names a setting as a scenario file does, and the page by its title."""
+    for name, field in Scenario.model_fields.items():
+        error = error and error.replace(f"`{name}`", f"“{field.title or name}”")
+    return error
 
 
 def _encoded(value: Any) -> bytes:

@@ -51,11 +51,21 @@ def remember(name: str, value: Any, default: Any = None) -> None:
 
 
 def controlled(widget: Callable[..., Any], label: str, value: Any, *, key: str, **options: Any) -> Any:
-    """Draw a widget that shows `value`, and return the user's edit if there is one, else `value`."""
-    state, edited = st.session_state, f"edited/{key}"
+    """Draw a widget that shows `value`, and return the user's edit if there is one, else `value`.
+
+    A callback can read the same from `st.session_state[key]`.
+    """
+    state, edited, history = st.session_state, f"edited/{key}", f"shown/{key}"
+    is_edit = state.pop(edited, False)
+    version, shown, kept_then = state.get(history, (0, value, None))
+    # In a closed popover a widget misses a new value, and would send its old one back. So it is replaced.
+    if not is_edit and value != shown and _kept() != kept_then:
+        version += 1
+    own = f"{key}/{version}" if version else key
     # Set on every run: the browser's widget may be new, as after a change of page, while the key is not.
-    state[key] = state.get(key, value) if state.pop(edited, False) else value
-    return widget(label, key=key, on_change=lambda: state.update({edited: True}), **options)
+    state[key] = state[own] = state.get(own, value) if is_edit else value
+    state[history] = (version, state[key], dict(_kept()))
+    return widget(label, key=own, on_change=lambda: state.update({edited: True}), **options)
 
 
 def kept(

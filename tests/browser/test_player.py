@@ -137,16 +137,16 @@ def test_the_keys_work_the_figures_are_the_librarys_and_the_view_comes_back(
 def test_settings_survive_a_change_of_page_and_reach_the_weak_points(still_page, painted_map):
     page = still_page
     page.goto("/?policy=queue:radius_miles=2.5&seed=5&weak_days=7")
-    painted_map(page)
+    frame = painted_map(page)
     page.get_by_role("button", name="Assumptions").click()
-    page.get_by_role("spinbutton", name="Ambulances").fill("20")
+    page.get_by_role("spinbutton", name="Call handling").fill("120")
     page.keyboard.press("Enter")
-    expect(page.locator("iframe").content_frame.locator(".tiles")).to_contain_text("of 20")
+    frame.wait_for_function("Erm.player.reels[0]?.scenery.delay === 120")
     page.get_by_role("link", name="What if").click()
     expect(page.get_by_role("button", name="Add a change")).to_be_visible()
     page.get_by_text("Over many days").click()
     expect(page.get_by_text("Add a change first")).to_be_visible()
-    for button, label, value in (("Tune", "Radius", "2.5"), ("Assumptions", "Ambulances", "20")):
+    for button, label, value in (("Tune", "Radius", "2.5"), ("Assumptions", "Call handling", "120")):
         page.get_by_role("button", name=button).click()
         expect(page.get_by_role("spinbutton", name=label)).to_have_value(value)
         page.keyboard.press("Escape")
@@ -154,11 +154,17 @@ def test_settings_survive_a_change_of_page_and_reach_the_weak_points(still_page,
     assert [kept[name] for name in ("policy", "seed", "assumptions")] == [
         ["queue:radius_miles=2.5"],
         ["5"],
-        ['{"units":20}'],
+        ['{"delay_s":120.0}'],
     ]
+
+    # The closed Assumptions must not bring the earlier scenario's values back.
+    page.get_by_role("combobox", name="Scenario").click()
+    page.get_by_role("option", name="Crashes").click()
+    page.wait_for_url(re.compile("scenario=crashes"))
     page.get_by_text("Weak points").click()
     expect(page.get_by_text(re.compile(r"Losing Unit \d+, at .* costs most"))).to_be_visible()
-    expect(painted_map(page).locator(".erm-pin")).to_have_count(20)
+    expect(painted_map(page).locator(".erm-pin")).to_have_count(26)
+    assert "assumptions" not in page.url
 
 
 def test_two_units_fail_at_five_and_the_cost_shows_with_and_without_rebalancing(page, painted_map):
@@ -233,6 +239,7 @@ def test_a_scenario_file_goes_up_is_changed_comes_down_and_is_compared(still_pag
     page.get_by_role("link", name="Compare").click()
     page.get_by_role("combobox", name="Scenarios").click()
     page.get_by_role("option", name=MARKUP).click()
+    page.keyboard.press("Escape")
     expect(page.get_by_role("cell", name=MARKUP).first).to_be_visible()
     expect(page.locator(".st-key-compare-verdict")).to_contain_text(MARKUP)
     shutil.rmtree(server_home / "scenarios")

@@ -104,4 +104,4 @@ def test_a_saved_scenario_opens_here_and_on_the_command_line(app, tmp_path):
     app.date_input("day").set_value(date(2019, 12, 1)).run()
     labelled(app.button, "Open").click().run()
     assert app.session_state["what_if"] == made
-    assert app.date_input("day").value == date(2019, 10, 7)
+    assert labelled(app.date_input, "Day").value == date(2019, 10, 7)
