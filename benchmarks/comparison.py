@@ -1,8 +1,11 @@
-"""How fast comparisons are. Run it on an idle machine: python benchmarks/comparison.py
+"""How fast comparisons are. Run it on an idle machine.
+
+    uv run python benchmarks/comparison.py [default] [workers] [fragility]
 
 Kernels are compiled first, and every measurement starts with an empty store of runs.
 """
 
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -10,10 +13,12 @@ from typing import Any
 
 import ermcore
 from ermcore.study.comparison import Comparison, store
+from ermcore.study.playback import warm_up
 from ermcore.study.what_if import fragility
 
 POLICIES = ["static", "moveup"]
-DAYS = 28
+DAYS = 84
+"""Enough work that starting the workers is a small part of it."""
 
 
 def empty_store(root: str) -> None:
@@ -27,7 +32,8 @@ def timed(work: Any, *arguments: Any, **options: Any) -> float:
     return time.perf_counter() - began
 
 
-def default_comparison(city: ermcore.City) -> None:
+def default_comparison(city: ermcore.City, root: str) -> None:
+    empty_store(root)
     began, reached = time.perf_counter(), dict[str, float]()
 
     def watch(result: Comparison) -> None:
@@ -51,22 +57,27 @@ def default_comparison(city: ermcore.City) -> None:
     print(f"Default comparison again, from the store: {timed(ermcore.compare, city):.2f} s")
 
 
-def main() -> None:
-    city = ermcore.load_city()
-    with tempfile.TemporaryDirectory() as root:
+def two_workers(city: ermcore.City, root: str) -> None:
+    seconds = []
+    for workers in (1, 2):
         empty_store(root)
-        ermcore.compare(city, days=1, replications=1, seed=1, workers=1)
-        empty_store(root)
-        default_comparison(city)
-        seconds = []
-        for workers in (1, 2):
-            empty_store(root)
-            seconds.append(timed(ermcore.compare, city, POLICIES, days=DAYS, workers=workers))
-            print(f"{' and '.join(POLICIES)} for {DAYS} days with {workers} worker(s): {seconds[-1]:.1f} s")
-        print(f"Two workers against one: {seconds[0] / seconds[1]:.2f} times as fast")
-        empty_store(root)
-        print(f"Fragility of every unit and station: {timed(fragility, city):.1f} s")
+        seconds.append(timed(ermcore.compare, city, POLICIES, days=DAYS, workers=workers))
+        print(f"{' and '.join(POLICIES)} for {DAYS} days with {workers} worker(s): {seconds[-1]:.1f} s")
+    print(f"Two workers against one: {seconds[0] / seconds[1]:.2f} times as fast")
 
+
+def weak_points(city: ermcore.City, root: str) -> None:
+    empty_store(root)
+    print(f"Fragility of every unit and station: {timed(fragility, city):.1f} s")
+
+
+PARTS = {"default": default_comparison, "workers": two_workers, "fragility": weak_points}
 
 if __name__ == "__main__":
-    main()
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"There is no part named {unknown.pop()}. Choose from: {', '.join(PARTS)}.")
+    nashville = ermcore.load_city()
+    warm_up(nashville)
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or PARTS:
+            PARTS[name](nashville, folder)
