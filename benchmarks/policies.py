@@ -27,7 +27,7 @@ from ermcore.study.planning.location import p_median
 CITY, VALIDATION, CHART = "cities/nashville", "cities/validation", Path("docs/images/response-and-miles.svg")
 P_MEDIAN = "static:placement=p-median"
 MOVERS = [name for name in POLICIES if name != "static"]
-OCTOBER, JANUARY_TO_MARCH, STRESS_DAYS = 31, 90, 10
+OCTOBER, JANUARY_AND_FEBRUARY, STRESS_DAYS = 31, 59, 10
 DIALS = {
     "moveup": [f"moveup:eagerness={value}" for value in (0, 0.2, 0.3, 0.4, 0.6, 0.8, 1)],
     "hierarchical": ["hierarchical:mile_s=8", "hierarchical"],
@@ -89,7 +89,7 @@ def ems():
 
 
 def crashes():
-    league(compared([BEST_STATIC, *MOVERS], JANUARY_TO_MARCH, "crashes"), [0])
+    league(compared([BEST_STATIC, *MOVERS], JANUARY_AND_FEBRUARY, "crashes"), [0])
 
 
 def stress():

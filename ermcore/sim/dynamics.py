@@ -158,18 +158,33 @@ def rebalance(world: World, units: np.ndarray, now: float, moves: np.ndarray) ->
         send(world, units[move.unit], now, move.to)
     for index in range(len(moves)):
         if homed_at(units, moves[index].to) > world.room[moves[index].to]:
-            _displace(world, units, now, moves, moves[index].to)
+            _displace(world, units, now, moves, index)
 
 
 @hot_kernel
-def _displace(world: World, units: np.ndarray, now: float, moves: np.ndarray, station: int) -> None:
+def _displace(world: World, units: np.ndarray, now: float, moves: np.ndarray, cause: int) -> None:
+    station, vacancy = moves[cause].to, _vacancy(world, units, moves, cause)
     for index in range(len(units)):
         if units[index].home == station and units[index].free_at > now and not _is_moved(moves, index):
-            for other in range(len(moves)):
-                left = moves[other].left
-                if homed_at(units, left) < world.room[left]:
-                    send(world, units[index], now, left)
-                    return
+            send(world, units[index], now, vacancy)
+            return
+
+
+@hot_kernel
+def _vacancy(world: World, units: np.ndarray, moves: np.ndarray, cause: int) -> int:
+    """The station that a move left or, if another move refilled it, the one that that left, and so on.
+
+    So moves within a region leave its number of units alone. A chain that loops takes any vacancy.
+    """
+    left = moves[cause].left
+    for _ in range(len(moves)):
+        for index in range(len(moves)):
+            if moves[index].to == left and homed_at(units, left) >= world.room[left]:
+                left = moves[index].left
+    for index in range(len(moves)):
+        if homed_at(units, left) >= world.room[left]:
+            left = moves[index].left
+    return left
 
 
 @hot_kernel

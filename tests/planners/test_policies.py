@@ -5,6 +5,7 @@ import pytest
 import ermcore
 from ermcore import Failure, Surge
 from ermcore.planners.hierarchical.high_level import allocate
+from ermcore.planners.hierarchical.regions import divide, region_of_places
 from ermcore.planners.medians import greedy_add
 from ermcore.planners.queue import catchments, mean_cost, staffing_order
 from ermcore.planners.registry import POLICIES, parse_policy
@@ -72,6 +73,15 @@ def test_the_high_level_makes_up_for_failures(high_level):
     policy = f"hierarchical:regions=2,low_level=false,high_level={high_level}"
     moves = first_moves(policy, city, [(9000, 0)], 600, units=6, failure=failures)
     assert moves[["time_s", "unit", "from_station"]].to_numpy().tolist() == [[60, 4, "Station 4"]]
+
+
+def test_the_low_level_alone_keeps_each_regions_units():
+    policy = "hierarchical:preset=paper-low,iterations=20,chains=3"
+    simulation = ermcore.start_simulation(ermcore.load_city(), policy, scenario="paper")
+    region_of = region_of_places(simulation.stage, divide(simulation.stage, 5))
+    before = region_of[simulation.view().homes]
+    assert len(simulation.run().moves) > 100
+    assert region_of[simulation.view().homes].tolist() == before.tolist()
 
 
 def test_allocation_gives_out_exactly_the_fleet_and_keeps_to_room():
