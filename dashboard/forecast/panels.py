@@ -1,6 +1,6 @@
 """The page's four views, and what lies under each."""
 
-from functools import partial
+from functools import lru_cache, partial
 
 import pandas as pd
 import streamlit as st
@@ -163,17 +163,26 @@ def _week(calls: CallHistory, forecast: Forecast | None, chosen: Selection) -> N
     charts.week(views.by_hour_of_week(calls, forecast, chosen.first_day, chosen.end_day))
 
 
-def _scores(demand: Demand) -> None:
-    st.markdown(f"**Which model to trust.** {plain(verdict(demand))}")
+@lru_cache(maxsize=8)
+def _ranking(demand: Demand) -> tuple[str, pd.DataFrame]:
+    """No filter changes it, so it is worked out once."""
     table = score_table(demand)
+    if not table.empty:
+        table[["top_cells_share", "days_in_interval"]] *= 100
+        table = table[list(_SCORES)].rename_axis("Model")
+    return verdict(demand), table
+
+
+def _scores(demand: Demand) -> None:
+    sentence, table = _ranking(demand)
+    st.markdown(f"**Which model to trust.** {plain(sentence)}")
     if table.empty:
         return
-    table[["top_cells_share", "days_in_interval"]] *= 100
     columns = {
         name: st.column_config.NumberColumn(label, format=form, help=meaning)
         for name, (label, form, meaning) in _SCORES.items()
     }
-    st.dataframe(table[list(_SCORES)].rename_axis("Model"), column_config=columns)
+    st.dataframe(table, column_config=columns)
     told = " *Weather* was told each day's real weather." * ("survival, weather" in table.index)
     st.caption(
         f"Scored on {Selection(demand.train_until, demand.end_day)}.{told} *Streaming* learns as calls come, "
