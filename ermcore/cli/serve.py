@@ -14,6 +14,7 @@ from ermcore.errors import InputError
 
 DASHBOARD = Path(__file__).parents[2] / "dashboard"
 USUAL_PORTS = range(8501, 8601)
+EVERY_ADDRESS = ("0.0.0.0", "::")
 SWITCH_S = 0.0005
 """A thread that answers a browser waits this long for a busy one, after every read and write."""
 LIBRARY = "ermcore.study.playback"
@@ -28,6 +29,9 @@ def serve(*, host: str, port: int | None, browser: bool, city: str | None) -> No
         os.environ["ERM_CITY"] = str(Path(city).resolve())
     options = dict(_flattened(tomllib.loads(_config_file().read_text())))
     options |= {"server_address": host, "server_port": _free_port(host, port), "server_headless": not browser}
+    if host in EVERY_ADDRESS:
+        # Without a name to print, Streamlit asks an outside service for this machine's address.
+        options["browser_serverAddress"] = "localhost"
 
     from streamlit.web import bootstrap
 

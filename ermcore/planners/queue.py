@@ -12,7 +12,7 @@ import numpy as np
 from ermcore.kernels import hot_kernel, inner_kernel, kernel
 from ermcore.planners.base import PolicySettings, setting
 from ermcore.planners.erlang import erlang_wait
-from ermcore.planners.moves import cover_gained, match
+from ermcore.planners.moves import cover_gained, match, mean_drive_s
 from ermcore.sim.outlook import Outlook
 from ermcore.sim.policy import Decision, Move, Planner, Wake
 from ermcore.sim.stage import Stage
@@ -89,12 +89,15 @@ class _QueuePlanner:
         before, after = (mean_cost(self._catchments, rates, stations) for stations in (homes - cells, chosen))
         if after >= before:  # greedy adding can miss a better set that is already staffed
             return Decision()
+        # The score's waits take no account of help from other stations, and run to many minutes. The drive
+        # is the part that a call would feel.
+        was_s, will_be_s = (mean_drive_s(self._stage, rates, staffed) for staffed in (homes - cells, chosen))
         moves = []
         for row, place in pairs:
             unit, station = int(free[row]), place - cells
             reason = f"{cover_gained(self._stage, view, rates, unit, station)} The queue model staffs it "
             reason += f"when {len(free)} {'unit is' if len(free) == 1 else 'units are'} free."
-            moves.append(Move(unit, station, reason, (before - after) / len(pairs)))
+            moves.append(Move(unit, station, reason, (was_s - will_be_s) / len(pairs)))
         return Decision(moves)
 
 

@@ -47,7 +47,7 @@ def load_replay(
                 f"{city.name} was saved with figures only, and holds no real calls. Give --replay FILE, "
                 "or build the city from its files."
             )
-        return Replay(rows, f"{city.name}'s {city.demand(demand).name} calls")
+        return Replay(rows, f"{city.name}'s records of {city.demand(demand).name}")
     options = reading or ReadOptions()
     read = read_incidents(source, options.model_copy(update={"timezone": options.timezone or city.timezone}))
     rows = call_rows(read, city.grid)

@@ -54,6 +54,8 @@ class Effect:
     during: Interval | None
     """Over the calls that came while a dated event lasted. None if the scenario has no such event."""
     sentence: str
+    not_in_time: tuple[float | None, float | None]
+    """The share of patients, as planned and in the what-if. None without the scenario's `endurance_min`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +77,7 @@ class WhatIfResult:
                 "What if": _time(effect.mean_s),
                 "Effect (95% interval)": wording.spelled(effect.overall),
                 **({"While it lasts": wording.spelled(effect.during)} if effect.during else {}),
+                **_patients(effect),
                 "Repeats": effect.repeats,
             }
             for effect in self.effects
@@ -100,11 +103,12 @@ def repeat_what_if(
     """Run a scenario and its base on the same calls, again and again, each time on the following days.
 
     Dated events keep their time of day, and move with the days. `base` defaults to the preset that the
-    scenario differs from least. Real calls may run out, and then there are fewer `repeats`. `watch` is called
-    with the result so far as runs finish, the fixed fleet's first.
+    scenario differs from least, with the same patients. Real calls may run out, and then there are fewer
+    `repeats`. `watch` is called with the result so far as runs finish, the fixed fleet's first.
     """
     scenario, chosen = load_scenario(city, scenario), parse_policy(policy)
-    base = nearest_preset(city, scenario) if base is None else load_scenario(city, base)
+    patients = scenario.model_dump(include={"endurance_min", "endurance_spread_min"})
+    base = nearest_preset(city, scenario).changed(**patients) if base is None else load_scenario(city, base)
     if repeats < 1:
         raise InputError(f"A what-if must be repeated at least once, not {repeats} times.")
     real = load_replay(city, replay, scenario.demand)
@@ -264,7 +268,15 @@ def _effect(result: Comparison, arm: int) -> Effect:
     repeats = len(sides[0].blocks)
     sentence = f"{opening}, {_finding(during or overall, calls)}, over {wording.counted(repeats, 'repeat')}."
     base, changed = (side.mean_s for side in sides)
-    return Effect(plain_name(policy), rebalancing, repeats, base, changed, overall, during, sentence)
+    late = result.rows[arm - 1]["not_in_time"], result.rows[arm]["not_in_time"]
+    return Effect(plain_name(policy), rebalancing, repeats, base, changed, overall, during, sentence, late)
+
+
+def _patients(effect: Effect) -> dict[str, str]:
+    if effect.not_in_time == (None, None):
+        return {}
+    shares = ("–" if share is None else f"{share:.1%}" for share in effect.not_in_time)
+    return {"Not reached in time (a model, not a clinical prediction)": " → ".join(shares)}
 
 
 def _finding(effect: Interval, calls: str) -> str:

@@ -46,6 +46,13 @@ def test_a_fleet_of_another_size_is_said_to_start_elsewhere(city):
         assert any("as staffed today" in note for note in notes) == warned
 
 
+def test_slower_traffic_leaves_more_patients_unreached(city):
+    result = repeat_what_if(city, ermcore.load_scenario(city).changed(traffic=2, endurance_min=9), repeats=2)
+    planned, slower = result.effects[0].not_in_time
+    assert 0 < planned < slower
+    assert f"{slower:.1%}" in result.table().filter(like="not a clinical prediction").iloc[0, 0]
+
+
 def test_the_base_is_the_preset_that_was_changed(city):
     for name in ("ems", "crashes", "paper"):
         usual = ermcore.load_scenario(city, name)
