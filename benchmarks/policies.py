@@ -30,8 +30,8 @@ MOVERS = [name for name in POLICIES if name != "static"]
 OCTOBER, JANUARY_AND_FEBRUARY, STRESS_DAYS = 31, 59, 10
 DIALS = {
     "moveup": [f"moveup:eagerness={value}" for value in (0, 0.2, 0.3, 0.4, 0.6, 0.8, 1)],
-    "hierarchical": ["hierarchical:mile_s=8", "hierarchical"],
-    "mmcts": ["mmcts:distance_weight=150", "mmcts"],
+    "hierarchical": ["hierarchical"],
+    "mmcts": ["mmcts"],
     "compliance": ["compliance"],
     "dmexclp": ["dmexclp"],
     "queue": ["queue:every_min=240", "queue:every_min=60", "queue"],

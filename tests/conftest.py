@@ -8,6 +8,13 @@ from ermcore.files import kernel_folder
 ROOT = Path(__file__).parent.parent
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A folder's tests share fixtures and kernels, so they go to one worker."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
+
+
 def unavailable(reason):
     """Skip for want of something that CI must have."""
     if os.environ.get("CI"):
