@@ -27,7 +27,7 @@ from ermcore.study.planning.location import p_median
 CITY, VALIDATION, CHART = "cities/nashville", "cities/validation", Path("docs/images/response-and-miles.svg")
 P_MEDIAN = "static:placement=p-median"
 MOVERS = [name for name in POLICIES if name != "static"]
-OCTOBER, JANUARY_AND_FEBRUARY, STRESS_DAYS = 31, 59, 10
+OCTOBER, JANUARY_AND_FEBRUARY, STRESS_DAYS = 31, 59, 7
 DIALS = {
     "moveup": [f"moveup:eagerness={value}" for value in (0, 0.2, 0.3, 0.4, 0.6, 0.8, 1)],
     "hierarchical": ["hierarchical"],
