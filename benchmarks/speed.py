@@ -84,30 +84,23 @@ def decisions(until_s: float = 3 * clock.DAY) -> None:
 
 
 def one_decision() -> None:
-    """At noon, with the fleet at rest, so that compiled and uncompiled code solve the same problem."""
-    for policy in ON_PAPER:
-        noon = ermcore.start_simulation(ermcore.load_city(), scenario="paper").run_until(43_200).view()
-        planner = ermcore.start_simulation(ermcore.load_city(), policy, scenario="paper").planner
-        with use_threads(1):
-            for _ in range(1 if os.environ.get("NUMBA_DISABLE_JIT") else 3):
-                began = time.process_time()
-                planner.decide(noon)
-        print(time.process_time() - began)
+    """At noon, so that compiled and uncompiled code solve the same problem."""
+    noon = ermcore.start_simulation(ermcore.load_city(), scenario="paper").run_until(43_200).view()
+    planner = ermcore.start_simulation(ermcore.load_city(), DEEP, scenario="paper").planner
+    with use_threads(1):
+        for _ in range(1 if os.environ.get("NUMBA_DISABLE_JIT") else 3):
+            began = time.process_time()
+            planner.decide(noon)
+    print(time.process_time() - began)
 
 
 def uncompiled() -> None:
-    fast, slow = (
-        map(
-            float,
-            subprocess.check_output(
-                [sys.executable, __file__, "--here", "one_decision"], env=os.environ | extra
-            ).split(),
-        )
+    command = [sys.executable, __file__, "--here", "one_decision"]
+    compiled_s, plain_s = (
+        float(subprocess.check_output(command, env=os.environ | extra))
         for extra in ({}, {"NUMBA_DISABLE_JIT": "1"})
     )
-    for policy, compiled_s, plain_s in zip(ON_PAPER, fast, slow, strict=True):
-        ratio = plain_s / compiled_s
-        print(f"{policy}: {compiled_s:.4f} CPU-s compiled, {plain_s:.1f} uncompiled, ratio {ratio:,.0f}")
+    print(f"{DEEP}: {compiled_s:.4f} CPU-s compiled, {plain_s:.1f} not; ratio {plain_s / compiled_s:,.0f}")
 
 
 def threads() -> None:
