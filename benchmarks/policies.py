@@ -38,6 +38,7 @@ DIALS = {
     "static": [BEST_STATIC],
 }
 COLOURS = ["#0072b2", "#009e73", "#d55e00", "#cc79a7", "#e69f00", "#56b4e9", GREY]
+LABELLED_ABOVE = ("hierarchical", "static")
 WITHOUT = {
     "Nothing left out": "",
     "Demand by time of day": ",forecast=poisson",
@@ -131,7 +132,7 @@ def chart(points):
         canvas.add("polyline", points=path, stroke=colour, stroke_width=2, fill="none")
         for x, y in spots:
             canvas.add("circle", cx=x, cy=y, r=4, fill=colour)
-        canvas.text(spots[-1][0] + 8, spots[-1][1] - 8, name)
+        canvas.text(spots[-1][0] + 8, spots[-1][1] + (-10 if name in LABELLED_ABOVE else 0), name)
     return canvas.svg()
 
 
