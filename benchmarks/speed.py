@@ -2,7 +2,7 @@
 
     uv run python benchmarks/speed.py [PART ...]
 
-Parts: build, year, days, decisions, uncompiled, threads, large, profile. `build` needs the real data.
+Parts: build, year, days, decisions, uncompiled, threads, large, forest, profile. `build` needs the real data.
 """
 
 import cProfile
@@ -11,6 +11,7 @@ import pstats
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 from collections import Counter
 from datetime import date
@@ -154,6 +155,14 @@ def large() -> None:
     print(f"Its process: {peak_gb():.2f} GB")
 
 
+def forest() -> None:
+    with tempfile.TemporaryDirectory() as empty:
+        os.environ["ERM_CACHE"] = empty
+        began = time.process_time()
+        ermcore.start_simulation(ermcore.load_city(), "hierarchical:high_level=forest")
+    print(f"Training the forests: {time.process_time() - began:.0f} CPU-s")
+
+
 def profile() -> None:
     """The share of each planner's decisions that is spent in compiled search, and in drawing chains."""
     city = ermcore.load_city()
@@ -181,6 +190,7 @@ if __name__ == "__main__":
             "uncompiled",
             "threads",
             "large",
+            "forest",
             "profile",
         ]:
             subprocess.run([sys.executable, __file__, "--here", part], check=True)
