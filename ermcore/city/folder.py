@@ -135,7 +135,7 @@ def _parts(city: City) -> dict[str, tuple[str, bytes]]:
 def _city(manifest: dict[str, Any], parts: dict[str, Any]) -> City:
     cells = parts["cells"]
     grid = Grid(**manifest["grid"], column=cells["column"], row=cells["row"])
-    CRS(grid.crs)
+    CRS(grid.crs)  # raises now if it is damaged, and not at its first use
     demands = {
         entry["name"]: Demand(
             entry["name"],

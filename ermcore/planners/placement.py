@@ -6,9 +6,11 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from ermcore.city.city import City
 from ermcore.errors import InputError
 from ermcore.planners.medians import greedy_add, in_proportion, k_medoids
 from ermcore.planners.tuning import tuned_stations
+from ermcore.sim.scenario import Scenario
 from ermcore.sim.stage import Stage
 
 Placement = Literal["auto", "staffed", "p-median", "tuned", "k-medoids", "even"]
@@ -22,8 +24,7 @@ def place_units(
     so that "unit 3 fails" means much the same under every policy."""
     scenario, is_open = stage.scenario, np.flatnonzero(stage.capacity)
     if placement == "auto":
-        staffed = scenario.staffed and stage.city.stations["units"].sum() == scenario.units
-        return _as_staffed(stage) if staffed else _p_median(stage)
+        return _as_staffed(stage) if starts_as_staffed(stage.city, scenario) else _p_median(stage)
     if placement == "staffed":
         return _as_staffed(stage)
     if placement == "p-median":
@@ -39,6 +40,11 @@ def place_units(
         shares = np.bincount(seconds[medoids].argmin(axis=0), stage.usual_rates + 1e-15, len(medoids))
         stations = np.repeat(is_open[medoids], in_proportion(shares, scenario.units))
     return numbered_as_usual(stage, stations)
+
+
+def starts_as_staffed(city: City, scenario: Scenario) -> bool:
+    """Whether the `auto` placement is today's staffing."""
+    return scenario.staffed and int(city.stations["units"].sum()) == scenario.units
 
 
 def numbered_as_usual(stage: Stage, stations: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import Any
 from ermcore import clock
 from ermcore.city.city import City
 from ermcore.planners.base import PolicySettings
+from ermcore.planners.placement import starts_as_staffed
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.stage import set_stage
 from ermcore.sim.timetable import once
@@ -87,7 +88,7 @@ def explained(city: City, arm: Arm) -> str:
     policy = arm.policy
     if policy.label == BEST_STATIC:
         return "Best static: Every unit keeps one station, the best found by simulating earlier calls."
-    today = policy.label == "static" and _is_staffed(city, arm.scenario)
+    today = policy.label == "static" and starts_as_staffed(city, arm.scenario)
     return f"{plain_name(policy)}: {policy.summary}" + (
         " The stations are staffed as today." if today else ""
     )
@@ -95,7 +96,7 @@ def explained(city: City, arm: Arm) -> str:
 
 def start_unlike(city: City, policy: PolicySettings, scenarios: Iterable[Scenario]) -> bool:
     """Today's staffing fits one size of fleet, so another size also changes where the units start."""
-    return policy.placement == "auto" and len({_is_staffed(city, each) for each in scenarios}) > 1
+    return policy.placement == "auto" and len({starts_as_staffed(city, each) for each in scenarios}) > 1
 
 
 def policies(design: Design) -> list[str]:
@@ -180,7 +181,3 @@ def assumptions(design: Design, scenario: Scenario) -> str:
         f"{set_stage(design.city, scenario).delay_s:.0f} s. A call takes {scenario.scene_min:g} minutes on "
         f"scene, and {transport}; these are assumptions, not the city's own figures."
     )
-
-
-def _is_staffed(city: City, scenario: Scenario) -> bool:
-    return scenario.staffed and int(city.stations["units"].sum()) == scenario.units
