@@ -8,7 +8,7 @@ import streamlit as st
 import ermcore.study.playback  # noqa: F401
 
 # isort: split
-from dashboard.shell import address, session
+from dashboard.shell import address, session, turns
 from dashboard.shell.text import errors_shown
 
 HERE = Path(__file__).parent
@@ -23,6 +23,7 @@ PAGES = {
     "city": "City",
 }
 
+turns.note_click(session.browser_id())
 icon = (STATIC / "icon.svg").read_text()
 st.set_page_config(page_title="Emergency response planner", page_icon=icon, layout="wide")
 st.logo(icon)

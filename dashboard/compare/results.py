@@ -15,7 +15,8 @@ from ermcore.study.comparison import Comparison, charts, gain_map, mileage, run_
 from ermcore.study.comparison.exports import EXPORTS
 
 MAP_HEIGHT, CHART_HEIGHT = 520, 240
-REDRAW_S = 1.0
+REDRAW_S, DAYS_A_REDRAW_S = (1.0, 5.0), 28
+"""A long comparison changes little from one second to the next, and a redraw costs the browser a lot."""
 AGAINST = "compare/against"
 CHARTS = {"gain": "Seconds gained", "miles": "Response against miles"}
 FASTEST, THRIFTIEST = "The fastest", "The best for the miles"
@@ -38,16 +39,17 @@ def run_and_show(question: Question, target_min: float, bar: Any) -> None:
         st.info("Choose at least one policy.")
         return
     job = jobs.ensure("compare", question, work)
+    redraw_s = float(np.clip(question.days * (question.replications or 1) / DAYS_A_REDRAW_S, *REDRAW_S))
     with bar:
         with st.container():
             if not job.error:
-                jobs.watch(job)
+                jobs.watch(job, redraw_s / 2)
         _downloads(job, target_min)
     with st.container():
         if job.error:
             jobs.show_stopped(job)
     # One fragment draws the results while they come and once they are whole, so the map keeps its place.
-    st.fragment(_show, run_every=REDRAW_S if job.running else None)(job, target_min)
+    st.fragment(_show, run_every=redraw_s if job.running else None)(job, target_min)
 
 
 def _downloads(job: jobs.Job[Comparison], target_min: float) -> None:

@@ -4,6 +4,7 @@ session   the current city, whether the server is shared, and where a browser's 
 address   settings that survive a change of page and a reload
 forms     widgets made from a settings class, and the policy picker
 jobs      background work, with progress and cancel
+turns     background work gives way to other browsers' clicks
 maps      the map: our own base under the tiles, a page's script, pushed data and clicks
 published files for a map's script to fetch
 showing   tables, charts and downloads

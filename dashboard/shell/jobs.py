@@ -17,7 +17,7 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from dashboard.shell import address, session
+from dashboard.shell import address, session, turns
 from dashboard.shell.text import plain, show_error
 from ermcore.errors import ErmError
 from ermcore.progress import reporting_to
@@ -48,6 +48,7 @@ class Job(Generic[T]):
     error: str | None = None
     cancelled: bool = False
     seen: float = field(default_factory=time.monotonic)
+    _running_since: float = field(default_factory=time.monotonic)
     _result: Any = None
     _ended: threading.Event = field(default_factory=threading.Event)
 
@@ -67,6 +68,8 @@ class Job(Generic[T]):
 
     def progress(self, stage: str, done: float) -> None:
         """Hand this to the library. A cancel takes effect at its next call."""
+        if self.partial is not None:
+            self._running_since = turns.give_way(self.owner, self._running_since)
         if self.cancelled:
             raise Cancelled
         is_new, self.stage, self.share = stage != self.stage, stage, min(max(done, 0.0), 1.0)
@@ -145,11 +148,11 @@ def discard(job: Job[Any]) -> None:
         _jobs.pop(job.id, None)
 
 
-def watch(job: Job[Any]) -> bool:
+def watch(job: Job[Any], every_s: float = POLL_S) -> bool:
     """Show progress and Cancel, or why the job stopped; True once it is done, when the page reruns."""
     job.wait(0 if job.cancelled else GRACE_S)
     if job.running:
-        st.fragment(_poll, run_every=POLL_S)(job)
+        st.fragment(_poll, run_every=every_s)(job)
         return False
     if not job.done:
         show_stopped(job)

@@ -17,13 +17,13 @@ from ermcore.progress import Progress, quiet
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.simulation import Simulation
 from ermcore.study.playback_reel import Lines, reel
-from ermcore.study.playback_turns import turn
 from ermcore.study.runs import start_simulation
 
 STEP_S = 900.0
 LEAD_S = 2 * clock.HOUR
 """The runs on screen get this far past the playhead before those that are only compared with them start."""
-SHOW_EVERY_S = 1.0
+SHOW_EVERY_S = (1.0, 4.0)
+"""The further ahead a run has been shown, the longer it waits to be shown again: a second for each lead."""
 MOST_KEPT = 12
 
 
@@ -139,14 +139,16 @@ def record(
     progress("Getting ready. A policy's first use compiles it, which takes a while", 0)
     recordings = [recording_of(take) for take in shown]
     others: list[Recording] = []
-    shown_at, reached = time.monotonic(), False
+    soonest_s, latest_s = SHOW_EVERY_S
+    show_at, reached = time.monotonic() + soonest_s, False
     while True:
         behind = min(recordings, key=lambda recording: recording.simulation.now)
         now, end = behind.simulation.now, behind.simulation.end
         arrived = not reached and now > playhead_s
-        if now < end and (arrived or (now > 0 and time.monotonic() - shown_at > SHOW_EVERY_S)):
+        if now < end and (arrived or (now > 0 and time.monotonic() > show_at)):
             yield recordings, others
-            shown_at, reached = time.monotonic(), reached or arrived
+            show_at = time.monotonic() + min(max((now - playhead_s) / LEAD_S, soonest_s), latest_s)
+            reached = reached or arrived
         if len(others) < len(compared) and now >= min(playhead_s + LEAD_S, end):
             yield recordings, others
             progress("Running the fixed fleet to compare with", now / end)
@@ -154,8 +156,7 @@ def record(
         if now >= end:
             yield recordings, others
             return
-        with turn(awaited=now <= playhead_s):
-            behind.advance()
+        behind.advance()
         progress("Planning ahead", now / end)
 
 

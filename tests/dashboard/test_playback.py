@@ -1,4 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -8,7 +7,7 @@ import pytest
 
 import ermcore
 from ermcore.planners.registry import parse_policy
-from ermcore.study import playback, playback_turns
+from ermcore.study import playback
 from ermcore.study.playback import Take, record, recording_of
 from ermcore.study.playback_ground import ground, outlines
 from ermcore.study.playback_reel import COVER_STEP_S, cover_table, scenery
@@ -124,18 +123,3 @@ def test_an_outline_goes_round_its_cells(take):
 def test_a_city_without_streets_still_has_roads_to_draw(take):
     assert all(ground(take.city)["roads"])
     assert not any(ground(replace(take.city, roads=None))["roads"])
-
-
-def test_a_run_that_is_ahead_waits_for_one_that_is_awaited(monkeypatch):
-    monkeypatch.setattr(playback_turns, "LONGEST_WAIT_S", 60)
-
-    def step(awaited):
-        with playback_turns.turn(awaited=awaited):
-            pass
-
-    with ThreadPoolExecutor(2) as pool:
-        with playback_turns.turn(awaited=True):
-            ahead = pool.submit(step, False)
-            pool.submit(step, True).result(30)
-            assert not wait([ahead], 0.1).done
-        ahead.result(30)

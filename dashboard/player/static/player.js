@@ -44,7 +44,6 @@
       this.restore();
       this.repaint();
       setInterval(() => this.keep(), KEEP_EVERY_MS);
-      requestAnimationFrame((now) => this.frame(now));
     }
 
     get layers() {
@@ -118,7 +117,7 @@
             ? ["stopped", `Planning stopped${reached}.`, button("Go on", send("resume"))]
             : running
               ? [
-                  "busy",
+                  this.until ? "ahead" : "busy",
                   `${stage}${stage === "Planning ahead" ? reached : ""}…`,
                   button("Cancel", send("cancel")),
                 ]
@@ -130,13 +129,13 @@
     }
 
     frame(now) {
-      requestAnimationFrame((next) => this.frame(next));
       const elapsed = Math.min(now - (this.lastFrame ?? now), LONGEST_FRAME_MS),
         advancing = this.advancing;
-      this.lastFrame = now;
+      this.frameAsked = false;
       if (advancing) this.time = Math.min(this.time + (this.speed * elapsed) / 1000, this.until);
       if (this.playing && this.time >= this.reels[0]?.scenery.end) this.setPlaying(false);
-      if (!advancing && !this.stale) return;
+      this.lastFrame = this.advancing ? now : undefined;
+      if (this.advancing) this.askFrame();
       const time = this.shownTime,
         stale = this.stale || !this.advancing;
       this.stale = false;
@@ -149,8 +148,15 @@
       this.showNote();
     }
 
+    // Frames are asked for only while something changes, so that a paused player costs nothing.
+    askFrame() {
+      if (!this.frameAsked) requestAnimationFrame((now) => this.frame(now));
+      this.frameAsked = true;
+    }
+
     redraw() {
       this.stale = true;
+      this.askFrame();
     }
 
     repaint() {
