@@ -10,11 +10,12 @@ from zoneinfo import available_timezones
 import streamlit as st
 
 from dashboard.city import draft, shelf, uploads
-from dashboard.shell import jobs, session
+from dashboard.shell import jobs, session, showing
 from dashboard.shell.address import controlled
 from dashboard.shell.text import plain, show_error
 from ermcore.inputs import INCIDENT_ROLES, SITE_ROLES, Incidents, ReadOptions, Sites, download_arcgis
 from ermcore.spreadsheets import csv_text
+from ermcore.study.comparison.wording import counted
 from ermcore.study.inspection import Preview, preview, reading_facts
 
 TABLE_HELP = "CSV, Excel, Parquet, GeoJSON, a GeoPackage or a zipped shapefile, as it was exported."
@@ -94,13 +95,11 @@ def _report(slot: str, path: Path, found: Preview) -> None:
     for warning in read.warnings:
         st.warning(plain(warning))
     if len(read.dropped_rows):
-        st.download_button(
-            f"Download the {len(read.dropped_rows):,} dropped rows",
-            lambda: csv_text(read.dropped_rows.reset_index()),
+        showing.download(
+            counted(len(read.dropped_rows), "dropped row"),
             f"dropped from {path.name.split('.')[0]}.csv",
-            "text/csv",
+            lambda: csv_text(read.dropped_rows.reset_index()),
             key=f"dropped_{slot}",
-            on_click="ignore",
         )
 
 

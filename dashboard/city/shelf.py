@@ -12,7 +12,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.city import uploads
-from dashboard.shell import address, jobs, session
+from dashboard.shell import address, jobs, session, showing
 from dashboard.shell.text import errors_shown, plain
 from ermcore.city.city import City
 from ermcore.city.folder import MANIFEST, bundled_folder, figures_only, save_city
@@ -50,12 +50,10 @@ def choose() -> None:
 
 def export_button(city: City) -> None:
     name = folder_for(city.name).name
-    st.download_button(
-        "Export figures only",
-        lambda: _zipped(figures_only(city), name),
+    showing.download(
+        "Figures only",
         f"{name}.zip",
-        "application/zip",
-        on_click="ignore",
+        lambda: _zipped(figures_only(city), name),
         help="Counts, forecasts and travel times, with no incident rows, streets or boundary.",
     )
 

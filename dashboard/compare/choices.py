@@ -6,12 +6,10 @@ from datetime import date, timedelta
 import streamlit as st
 
 from dashboard.player import saved
-from dashboard.player.choices import PRESET_TITLES, SAVED
 from dashboard.shell import address, forms
 from ermcore.city.city import City
 from ermcore.errors import InputError
 from ermcore.planners.registry import POLICIES, parse_policy
-from ermcore.sim.presets import preset, scenario_names
 from ermcore.sim.scenario import Scenario
 from ermcore.study.comparison import Design, design_comparison
 from ermcore.study.comparison.design import (
@@ -159,7 +157,7 @@ def _name(policy: str) -> str | None:
 
 
 def _scenarios(city: City) -> tuple[Scenario, ...]:
-    names = [*scenario_names(city), *(SAVED + name for name in saved.names())]
+    names = saved.choices(city)
     chosen = address.kept(
         st.multiselect,
         "Scenarios",
@@ -167,15 +165,12 @@ def _scenarios(city: City) -> tuple[Scenario, ...]:
         names[:1],
         kind=list[str],
         options=names,
-        format_func=lambda name: PRESET_TITLES.get(name, name.removeprefix(SAVED)),
+        format_func=saved.title,
         help="Every policy runs on each. Scenarios saved on the What if page are here too. All must meet the "
         "same calls, so one with another kind takes the others' place.",
         width=330,
     )
-    scenarios = {
-        name: saved.load(city, name.removeprefix(SAVED)) if name.startswith(SAVED) else preset(city, name)
-        for name in chosen or names[:1]
-    }
+    scenarios = {name: saved.chosen(city, name) for name in chosen or names[:1]}
     demand = [*scenarios.values()][-1].demand
     alike = [name for name, scenario in scenarios.items() if scenario.demand == demand]
     if len(alike) < len(scenarios):

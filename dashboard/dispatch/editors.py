@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.dispatch import desk
+from dashboard.shell import showing
 from dashboard.shell.text import errors_shown, plain
 from ermcore.city.city import City
 from ermcore.inputs.fleets import read_emergency_sites, read_fleet
@@ -34,7 +35,7 @@ def edit_fleet(city: City, home: Fleet) -> None:
     )
     with st.container(horizontal=True):
         apply = st.button("Use these vehicles", type="primary", disabled=edited.equals(table))
-        st.download_button("Download", csv_text(table), "fleet.csv", "text/csv")
+        showing.download("Fleet", "fleet.csv", csv_text(table))
         if (kept.fleet or kept.sites) and st.button("Back to the city's fleet"):
             desk.change(city, fleet="", sites="", moved={}, emergency=None)
             st.rerun()

@@ -4,7 +4,7 @@ from datetime import date, datetime, time, timedelta
 
 import streamlit as st
 
-from dashboard.player.choices import PRESET_TITLES
+from dashboard.player import saved
 from dashboard.shell.address import kept
 from dashboard.shell.forms import EARLIEST, LATEST
 from ermcore.city.city import City
@@ -29,7 +29,7 @@ def demand(city: City) -> Demand:
         "forecast_demand",
         city.demand().name,
         options=list(city.demands),
-        format_func=lambda name: PRESET_TITLES.get(name, name),
+        format_func=saved.title,
         width=150,
     )
     return city.demand(name)

@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.forecast import cell_maps, charts, filters
-from dashboard.shell import address
+from dashboard.shell import address, showing
 from dashboard.shell.text import plain
 from ermcore.city.city import City
 from ermcore.city.demand import Demand
@@ -193,16 +193,7 @@ def _scores(demand: Demand) -> None:
 
 
 def _downloads(bar: DeltaGenerator, table: pd.DataFrame, city: City, name: str) -> None:
-    files = {
-        "CSV": (partial(cells_csv, table), "text/csv"),
-        "GeoJSON": (partial(cells_geojson, table, city.grid), "application/geo+json"),
-    }
-    for kind, (content, mime) in files.items():
-        bar.download_button(
-            f"↓ {kind}",
-            content,
-            f"{name}.{kind.lower()}",
-            mime,
-            on_click="ignore",
-            help="Download each cell.",
-        )
+    files = {"CSV": partial(cells_csv, table), "GeoJSON": partial(cells_geojson, table, city.grid)}
+    with bar:
+        for kind, content in files.items():
+            showing.download(kind, f"{name}.{kind.lower()}", content, help="Download each cell.")

@@ -7,29 +7,27 @@ from typing import Any
 import streamlit as st
 
 from dashboard.player import saved
-from dashboard.player.choices import PRESET_TITLES, SAVED
 from dashboard.shell import address
 from dashboard.shell.text import plain
 from ermcore import limits
 from ermcore.city.city import City
-from ermcore.sim.presets import preset, scenario_names
 from ermcore.sim.scenario import Scenario
 from ermcore.study.planning.trials import DAYS, WITHIN_S
 
 
 def scenario(city: City) -> Scenario:
-    names = [*scenario_names(city), *(SAVED + name for name in saved.names())]
+    names = saved.choices(city)
     name = address.kept(
         st.selectbox,
         "Scenario",
         "plan_scenario",
         names[0],
         options=names,
-        format_func=lambda name: PRESET_TITLES.get(name, name.removeprefix(SAVED)),
+        format_func=saved.title,
         help="To plan under other assumptions or stations, save a scenario on the What if page.",
         width=170,
     )
-    return saved.load(city, name.removeprefix(SAVED)) if name.startswith(SAVED) else preset(city, name)
+    return saved.chosen(city, name)
 
 
 def units(chosen: Scenario, most: int = limits.UNITS) -> int:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from dashboard.plan import controls, drawing, roster
 from dashboard.player.choices import choose_take
-from dashboard.shell import address, forms, jobs
+from dashboard.shell import address, forms, jobs, showing
 from dashboard.shell.text import plain
 from ermcore.city.city import City
 from ermcore.planners.base import PolicySettings
@@ -130,12 +130,10 @@ def _buttons(city: City, advice: Advice | None, *, edited: bool) -> None:
             units = advice.present.units
             if not edited:
                 st.button("Edit these", on_click=_edit, args=(city, advice))
-            st.download_button(
-                "Download",
-                csv_text(units),
+            showing.download(
+                "Units",
                 "units.csv",
-                "text/csv",
-                on_click="ignore",
+                csv_text(units),
                 help="The units, as a file for `erm recommend --state`.",
             )
         st.caption(CAUTION)

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.plan import controls, drawing
-from dashboard.shell import address, forms, jobs
+from dashboard.shell import address, forms, jobs, showing
 from dashboard.shell.text import plain
 from ermcore.city.city import City
 from ermcore.planners.registry import POLICIES
@@ -49,7 +49,7 @@ def stations(city: City) -> None:
                     options=methods,
                     format_func=METHODS.get,
                 )
-                _download("Download the staffing", plans.staffing.reset_index(), "staffing.csv")
+                showing.download("Staffing", "staffing.csv", csv_text(plans.staffing.reset_index()))
             layers = drawing.fleet(plans.stage, plans.fleets[method], within_s)
             controls.footnotes([wording.STATIONS_TERMS, trial, *plans.notes])
     with left:
@@ -69,7 +69,7 @@ def sites(city: City) -> None:
         if jobs.watch(job):
             st.markdown(plain(wording.sites_verdict(job.result)))
             _table(wording.sites_table(job.result).set_index("Site"))
-            _download("Download every cell's gain", job.result.cells, "next station.csv")
+            showing.download("Every cell's gain", "next station.csv", csv_text(job.result.cells))
             controls.footnotes([wording.SITES_TERMS, trial, *job.result.notes])
     with left:
         drawing.show(city, drawing.next_sites(job.result) if job.done else None)
@@ -120,10 +120,8 @@ def compliance(city: City) -> None:
         units = controls.units(scenario, int(stage.capacity.sum()))
         table = compliance_for(city, scenario, units)
         page = wording.compliance_page(table, city.name)
-        st.download_button(
-            "Download a page to print", page, "compliance table.html", "text/html", on_click="ignore"
-        )
-        _download("Download as CSV", table, "compliance table.csv")
+        showing.download("A page to print", "compliance table.html", page)
+        showing.download("CSV", "compliance table.csv", csv_text(table))
     left, right = st.columns(2)
     with left:
         drawing.show(city, drawing.compliance(stage, table))
@@ -154,7 +152,3 @@ def _target() -> str:
 
 def _table(table: pd.DataFrame) -> None:
     st.table(table.map(plain).rename(index=plain, columns=plain))
-
-
-def _download(label: str, table: pd.DataFrame, name: str) -> None:
-    st.download_button(label, csv_text(table), name, "text/csv", on_click="ignore")

@@ -10,13 +10,11 @@ from dashboard.shell import address, forms
 from dashboard.shell.text import errors_shown
 from ermcore.city.city import City
 from ermcore.errors import ErmError
-from ermcore.sim.presets import preset, scenario_names
 from ermcore.sim.scenario import Scenario
 from ermcore.study.playback import Take
 from ermcore.study.runs import run_span
 
 MOST_DAYS = 7
-SAVED = "saved/"
 EVENTS = ("failure", "surge", "station", "shift", "blackout")
 EVERYDAY = (
     "units",
@@ -30,7 +28,6 @@ EVERYDAY = (
 )
 NOT_IN_FORM = ("name", "demand", "start", "days", *EVENTS)
 OF_ONE_CITY = ("scenario", "assumptions", "day", "calls", "changes", "changes_day")
-PRESET_TITLES = {"ems": "Medical calls", "crashes": "Crashes", "paper": "As in the papers"}
 
 
 def choose_take(city: City) -> Take:
@@ -92,7 +89,7 @@ def _forget_other_city() -> None:
 
 
 def _scenario(city: City) -> Scenario:
-    names = [*scenario_names(city), *(SAVED + name for name in saved.names())]
+    names = saved.choices(city)
     before = address.recall("scenario", names[0])
     name = address.kept(
         st.selectbox,
@@ -100,17 +97,15 @@ def _scenario(city: City) -> Scenario:
         "scenario",
         names[0],
         options=names,
-        format_func=lambda name: PRESET_TITLES.get(name, name.removeprefix(SAVED)),
+        format_func=saved.title,
         help="Which calls, which fleet and how it travels. Scenarios saved on the What if page are here too.",
         width=170,
     )
     if name != before:
         address.remember("assumptions", None)
         address.remember("day", None)
-    if not name.startswith(SAVED):
-        return preset(city, name)
     try:
-        scenario = saved.load(city, name.removeprefix(SAVED))
+        scenario = saved.chosen(city, name)
         city.demand(scenario.demand)
     except ErmError:
         address.remember("scenario", None)

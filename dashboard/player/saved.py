@@ -1,4 +1,4 @@
-"""This browser's saved scenarios: the TOML files that the command line takes."""
+"""The scenarios on offer: a city's own, and this browser's saved ones, which are TOML files."""
 
 from pathlib import Path
 from urllib.parse import quote, unquote
@@ -6,10 +6,26 @@ from urllib.parse import quote, unquote
 from dashboard.shell import session
 from ermcore.city.city import City
 from ermcore.errors import InputError
+from ermcore.sim.presets import preset, scenario_names
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.scenario_file import load_scenario, save_scenario
 
 LONGEST_FILE_NAME = 200
+SAVED = "saved/"
+PRESET_TITLES = {"ems": "Medical calls", "crashes": "Crashes", "paper": "As in the papers"}
+
+
+def choices(city: City) -> list[str]:
+    """The city's main scenario comes first."""
+    return [*scenario_names(city), *(SAVED + name for name in names())]
+
+
+def title(choice: str) -> str:
+    return PRESET_TITLES.get(choice, choice.removeprefix(SAVED))
+
+
+def chosen(city: City, choice: str) -> Scenario:
+    return load(city, choice.removeprefix(SAVED)) if choice.startswith(SAVED) else preset(city, choice)
 
 
 def names() -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from mimetypes import guess_type
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -22,5 +23,5 @@ def bullets(lines: Iterable[str]) -> None:
     st.markdown("\n".join(f"- {plain(line)}" for line in lines))
 
 
-def download(label: str, name: str, content: str | Callable[[], str]) -> None:
-    st.download_button(f"↓ {label}", content, name, guess_type(name)[0], on_click="ignore")
+def download(label: str, name: str, content: str | Callable[[], str | bytes], **options: Any) -> None:
+    st.download_button(f"↓ {label}", content, name, guess_type(name)[0], on_click="ignore", **options)

@@ -29,8 +29,8 @@ with st.container():
             changes.show_changes(planned, what_if.scenario)
         view = address.tabs("View", "what_if_view", VIEWS)
     changes.show_caveat(planned, what_if.scenario)
-    if refusal := st.session_state.pop(changes.REFUSAL, None):
-        st.toast(plain(refusal), duration="long")
+    if notice := st.session_state.pop(changes.NOTICE, None):
+        st.toast(plain(notice), duration="long")
 
 for slot in ("many_days", "weak_points"):
     if (job := jobs.find(slot)) and job.inputs[:2] != (planned, what_if):

@@ -22,7 +22,7 @@ from ermcore.sim.what_ifs import WEEKDAYS, Blackout, Failure, Shift, Span, Stati
 from ermcore.study.comparison.wording import UNLIKE_STARTS, start_unlike
 from ermcore.study.playback import Take
 
-CUE, REFUSAL, HEARD = "changes/cue", "changes/refusal", "changes/heard"
+CUE, NOTICE, HEARD = "changes/cue", "changes/notice", "changes/heard"
 KINDS: dict[str, type[Settings]] = {
     "failure": Failure,
     "surge": Surge,
@@ -96,7 +96,7 @@ def hear(planned: Take, event: Event) -> None:
         try:
             add(planned, change["kind"], values)
         except ErmError as error:
-            st.session_state[REFUSAL] = str(error)
+            st.session_state[NOTICE] = str(error)
 
 
 def new_station_name(take: Take) -> str:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard.player import saved
 from dashboard.player.choices import MOST_DAYS
-from dashboard.shell import address
+from dashboard.shell import address, showing
 from dashboard.shell.text import errors_shown, plain
 from dashboard.what_if import changes
 from ermcore import limits
@@ -32,10 +32,7 @@ def show_library(planned: Take, what_if: Take) -> None:
             saving = st.button(
                 "Save over it" if name in saved.names() else "Save", type="primary", key="save"
             )
-            toml = scenario_toml(city, scenario)
-            st.download_button(
-                "Download TOML", toml, saved.file_name(name), "application/toml", on_click="ignore"
-            )
+            showing.download("TOML", saved.file_name(name), scenario_toml(city, scenario))
         if saving:
             with errors_shown():
                 saved.save(city, scenario)
@@ -62,6 +59,10 @@ def _open(planned: Take, scenario: Scenario, file_id: str | None = None) -> None
     changes.check(planned, scenario)
     base = nearest_preset(planned.city, scenario)
     day, days = run_span(planned.city, scenario, None, None, None)
+    if days > MOST_DAYS:
+        st.session_state[changes.NOTICE] = (
+            f"This scenario has {days} days. The page plays the first {MOST_DAYS}, and would save only those."
+        )
     kept = {
         "scenario": base.name,
         "assumptions": None,

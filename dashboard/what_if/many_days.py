@@ -49,7 +49,7 @@ def show_many_days(planned: Take, what_if: Take) -> None:
     job = jobs.ensure("many_days", (planned, what_if, repeats), work)
     with bar, st.container():
         if jobs.watch(job):
-            showing.download("Download CSV", "what-if.csv", csv_text(_figures(job.result.effects)))
+            showing.download("CSV", "what-if.csv", csv_text(_figures(job.result.effects)))
     st.fragment(_show, run_every=REDRAW_S if job.running else None)(job)
 
 

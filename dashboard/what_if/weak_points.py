@@ -73,7 +73,7 @@ def _show_table(result: Fragility) -> None:
         table if worst["kind"] == "unit" else table.drop(columns="Station"), hide_index=True, height=300
     )
     st.caption(plain(" ".join(result.notes)))
-    showing.download("Download CSV", "weak-points.csv", csv_text(result.table))
+    showing.download("CSV", "weak-points.csv", csv_text(result.table))
 
 
 def _layers(result: Fragility) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """One dashboard for all browser tests, and a Chromium that reaches nothing else."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -8,7 +9,6 @@ import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -17,6 +17,7 @@ from tests.conftest import ROOT, unavailable
 
 PATIENCE_MS = 90_000
 """A first run compiles the kernels."""
+OUTSIDE = re.compile(r"^(?!http://127\.0\.0\.1:\d+/)")
 CHROMIUMS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 
 expect.set_options(timeout=PATIENCE_MS)
@@ -88,7 +89,7 @@ def new_page(chromium, server):
         context = chromium.new_context(
             **{"base_url": server, "viewport": {"width": 1366, "height": 768}} | options
         )
-        context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", lambda route: route.abort())
+        context.route(OUTSIDE, lambda route: route.abort())
         context.set_default_timeout(PATIENCE_MS)
         pages.append(context.new_page())
         pages[-1].on("pageerror", lambda error: errors.append(error.stack or error.message))

@@ -1,10 +1,10 @@
 import re
 import zipfile
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.steps import choose, downloaded
 from tests.building.town import write_town
 
 THROUGH_A_PROXY = {"extra_http_headers": {"X-Forwarded-For": "127.0.0.1"}}
@@ -19,17 +19,6 @@ def upload(page, slot, path):
     with page.expect_file_chooser() as chooser:
         page.locator(f".st-key-upload_{slot}").get_by_text("Upload", exact=True).click()
     chooser.value.set_files(path)
-
-
-def choose(page, label, option):
-    page.locator(".st-key-incidents").get_by_role("combobox", name=re.compile(label)).click()
-    page.get_by_role("option", name=option, exact=True).click()
-
-
-def downloaded(page, label):
-    with page.expect_download() as download:
-        page.get_by_role("button", name=label).click()
-    return Path(download.value.path())
 
 
 def test_by_mouse_alone_files_become_a_simulated_city_that_only_their_browser_sees(
@@ -48,6 +37,7 @@ def test_by_mouse_alone_files_become_a_simulated_city_that_only_their_browser_se
     expect(page.get_by_text("600, of which 599 are kept")).to_be_visible()
     choose(page, "Filter by", "Kind")
     page.locator(".st-key-heading").click()
+    expect(page.get_by_role("listbox")).to_have_count(0)
     choose(page, "Keep rows whose Kind is", "Medical")
     expect(page.get_by_text("600, of which 399 are kept")).to_be_visible()
     page.locator(".st-key-heading").click()
@@ -61,7 +51,7 @@ def test_by_mouse_alone_files_become_a_simulated_city_that_only_their_browser_se
     page.get_by_role("button", name="Build", exact=True).click()
     expect(page.get_by_text("My city is saved as my-city")).to_be_visible()
     expect(page.get_by_text("No hospitals were given")).to_be_visible()
-    exported = zipfile.ZipFile(downloaded(page, "Export figures only")).namelist()
+    exported = zipfile.ZipFile(downloaded(page, "↓ Figures only")).namelist()
     assert "my-city/city.json" in exported and not any("rows" in name for name in exported)
 
     stranger = new_page(**THROUGH_A_PROXY)

@@ -9,16 +9,11 @@ from playwright.sync_api import expect
 
 import ermcore
 from ermcore.study.comparison.mileage import mileage_verdict
+from tests.browser.steps import choose, downloaded
 
 
 def address(policies):
     return "/compare?" + urlencode({"compare_policies": json.dumps(policies), "compare_days": 3})
-
-
-def download(page, label):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=f"↓ {label}").click()
-    return started.value.path()
 
 
 def test_the_best_policy_for_the_miles_is_found_and_its_report_downloaded(page, painted_map):
@@ -28,8 +23,7 @@ def test_the_best_policy_for_the_miles_is_found_and_its_report_downloaded(page, 
     for_the_miles = mileage_verdict(expected)
     assert for_the_miles.startswith("For the miles, Static")
     expect(page.get_by_text(for_the_miles)).to_be_visible()
-    page.get_by_role("combobox", name="Show").click()
-    page.get_by_role("option", name="The best for the miles").click()
+    choose(page, "Show", "The best for the miles")
     expect(page.get_by_text(expected.rows[1]["verdict"])).to_be_visible()
     page.get_by_text("Response against miles").click()
     expect(page.get_by_text("further left is less driving")).to_be_in_viewport()
@@ -40,16 +34,15 @@ def test_the_best_policy_for_the_miles_is_found_and_its_report_downloaded(page, 
     assert box["y"] + box["height"] <= 768
 
     page.get_by_role("button", name="Download").click()
-    report = download(page, "Report to print").read_text(encoding="utf-8")
+    report = downloaded(page, "↓ Report to print").read_text(encoding="utf-8")
     assert "<svg" in report and for_the_miles in report
     page.get_by_role("button", name="Download").click()
 
-    page.get_by_role("combobox", name="Against").click()
-    page.get_by_role("option", name="DMEXCLP").click()
+    choose(page, "Against", "DMEXCLP")
     turned = expected.viewed(reference=2)
     expect(page.get_by_text(mileage_verdict(turned))).to_be_visible()
     page.get_by_role("button", name="Download").click()
-    table = pd.read_csv(download(page, "Figures, CSV"))
+    table = pd.read_csv(downloaded(page, "↓ Figures, CSV"))
     assert table["diff_s"].tolist() == pytest.approx(turned.table()["diff_s"].tolist())
     page.get_by_role("button", name="Download").click()
 
@@ -68,7 +61,7 @@ def test_quick_policies_show_first_and_outlast_a_reload_and_a_cancel(page, paint
     frame = painted_map(page)
     assert "compare_job=" in page.url and page.url == address_with_job
     page.get_by_role("button", name="Download").click()
-    assert "Unfinished" in download(page, "Report to print").read_text(encoding="utf-8")
+    assert "Unfinished" in downloaded(page, "↓ Report to print").read_text(encoding="utf-8")
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Cancelled.")).to_be_visible()
     expect(page.get_by_text("Not every run has finished")).to_be_visible()

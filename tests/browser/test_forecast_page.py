@@ -9,23 +9,13 @@ import pytest
 from playwright.sync_api import expect
 
 from ermcore.city.folder import load_city, save_city
+from tests.browser.steps import choose, downloaded
 from tests.demand import synthetic
 
 PLACES = "Erm.view.sides.map(({map}) => [map.getCenter().lat, map.getCenter().lng, map.getZoom()])"
 COLOURS = (
     "Erm.view.sides.map(({squares}) => squares.map(({options}) => options.fillOpacity && options.fillColor))"
 )
-
-
-def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option).click()
-
-
-def download(page, kind):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=f"↓ {kind}").click()
-    return started.value.path()
 
 
 def test_the_maps_pan_together_follow_the_filters_and_lead_to_the_worst_miss(page, painted_map):
@@ -58,9 +48,9 @@ def test_the_maps_pan_together_follow_the_filters_and_lead_to_the_worst_miss(pag
     page.mouse.click(box["x"] + x, box["y"] + y)
     expect(page.get_by_text("Cell 250, nearest to Station")).to_be_visible()
 
-    table = pd.read_csv(download(page, "CSV"))
+    table = pd.read_csv(downloaded(page, "↓ CSV"))
     expect(page.get_by_text(f"{table['actual'].sum():,} really came")).to_be_visible()
-    assert len(json.loads(download(page, "GeoJSON").read_text())["features"]) == len(table) == city.cells
+    assert len(json.loads(downloaded(page, "↓ GeoJSON").read_text())["features"]) == len(table) == city.cells
     expect(page.get_by_text("model did best on calls that it had not seen")).to_be_visible()
 
     page.get_by_role("radio", name="Difference").click()

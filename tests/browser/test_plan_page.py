@@ -1,22 +1,16 @@
-import io
 import re
-from pathlib import Path
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
+
+from tests.browser.steps import choose, downloaded
 
 STATE = """unit,status,station,lat,lon
 <i>M1</i>,available,Station 24,,
 M2,available,Station 34,,
 M3,on scene,Station 9,36.16,-86.78
 """
-
-
-def downloaded(page, label):
-    with page.expect_download() as download:
-        page.get_by_role("button", name=label, exact=True).click()
-    return Path(download.value.path()).read_text()
 
 
 def upload(page, text):
@@ -35,12 +29,12 @@ def test_the_best_stations_and_the_best_new_site_are_found_and_a_table_is_printe
     page.get_by_role("radio", name="Next station").click()
     verdict = page.get_by_text("The best site is").inner_text()
     lat, lon = map(float, re.search(r"is ([\d.]+),(-[\d.]+)", verdict).groups())
-    cells = pd.read_csv(io.StringIO(downloaded(page, "Download every cell's gain")))
+    cells = pd.read_csv(downloaded(page, "↓ Every cell's gain"))
     assert cells.loc[cells["gain_s"].idxmax(), ["lat", "lon"]].tolist() == pytest.approx([lat, lon], abs=1e-4)
     expect(painted_map(page).locator(".erm-pin .circle")).to_have_text(["1", "2", "3", "4", "5"])
 
     page.get_by_role("radio", name="Compliance table").click()
-    assert downloaded(page, "Download a page to print").count("<tr") == 1 + 34
+    assert downloaded(page, "↓ A page to print").read_text().count("<tr") == 1 + 34
 
 
 def test_advice_follows_the_playhead_a_file_and_an_edit_and_survives_a_reload(page, painted_map):
@@ -52,8 +46,7 @@ def test_advice_follows_the_playhead_a_file_and_an_edit_and_survives_a_reload(pa
     page.get_by_role("link", name="Plan", exact=True).click()
     page.get_by_role("radio", name="Advice now").click()
     expect(page).to_have_url(re.compile("plan_minute=900"))
-    page.get_by_role("combobox", name=re.compile("Units from")).click()
-    page.get_by_role("option", name="The playhead").click()
+    choose(page, "Units from", "The playhead")
     expect(page.get_by_text(re.compile(rf"Tuesday 15:00\. Move \d+ of {free} free"))).to_be_visible()
 
     page.get_by_role("button", name="Edit these").click()
@@ -71,4 +64,4 @@ def test_advice_follows_the_playhead_a_file_and_an_edit_and_survives_a_reload(pa
     expect(page.get_by_text("of 3 free units")).to_be_visible()
     page.reload()
     expect(page.get_by_text("of 3 free units")).to_be_visible()
-    assert "M3,free,Station 9" in downloaded(page, "Download")
+    assert "M3,free,Station 9" in downloaded(page, "↓ Units").read_text()

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 import ermcore
 from ermcore.clock import minutes_and_seconds
+from tests.browser.steps import choose, downloaded
 
 MARKUP = "<b>=1+1 **few**"
 PIXELS_DRAWN = """selector => [...document.querySelectorAll(selector)].map((canvas) =>
@@ -57,8 +58,7 @@ def test_under_each_policy_a_unit_moves_and_says_why_and_planning_can_be_stopped
     page.goto("/?policy=static&days=7")
     frame = painted_map(page)
     for policy in ("Queue", "Hierarchical", "MMCTS"):
-        page.get_by_role("combobox", name="Policy").click()
-        page.get_by_role("option", name=policy).click()
+        choose(page, "Policy", policy)
         expect(frame.get_by_role("row").first).to_contain_text(policy)
         frame.wait_for_function("Erm.player.reels[0].moves.some((move) => move.time > 0)")
         expect(frame.locator(".clock")).to_have_text("00:00")
@@ -158,8 +158,7 @@ def test_settings_survive_a_change_of_page_and_reach_the_weak_points(still_page,
     ]
 
     # The closed Assumptions must not bring the earlier scenario's values back.
-    page.get_by_role("combobox", name="Scenario").click()
-    page.get_by_role("option", name="Crashes").click()
+    choose(page, "Scenario", "Crashes")
     page.wait_for_url(re.compile("scenario=crashes"))
     page.get_by_text("Weak points").click()
     expect(page.get_by_text(re.compile(r"Losing Unit \d+, at .* costs most"))).to_be_visible()
@@ -225,9 +224,7 @@ def test_a_scenario_file_goes_up_is_changed_comes_down_and_is_compared(still_pag
     frame.wait_for_function("Erm.player.reels[1]?.scenery.stations[40].lat < 36.32")
 
     page.get_by_role("button", name="Save or open").click()
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download TOML").click()
-    (station,) = tomllib.loads(download.value.path().read_text())["station"]
+    (station,) = tomllib.loads(downloaded(page, "↓ TOML").read_text())["station"]
     assert station["name"] == name
     assert station["lat"] < 36.32 and station["lon"] == pytest.approx(-86.87, abs=0.005)
 
@@ -237,8 +234,7 @@ def test_a_scenario_file_goes_up_is_changed_comes_down_and_is_compared(still_pag
     page.get_by_role("button", name="Save", exact=True).click()
     expect(page.get_by_text(f"Saved as {MARKUP}.")).to_be_visible()
     page.get_by_role("link", name="Compare").click()
-    page.get_by_role("combobox", name="Scenarios").click()
-    page.get_by_role("option", name=MARKUP).click()
+    choose(page, "Scenarios", MARKUP)
     page.keyboard.press("Escape")
     expect(page.get_by_role("cell", name=MARKUP).first).to_be_visible()
     expect(page.locator(".st-key-compare-verdict")).to_contain_text(MARKUP)

@@ -24,7 +24,7 @@
       button.style.cssText = "cursor: pointer; font: inherit";
       L.DomEvent.disableClickPropagation(button);
       button.onclick = () => show(whole.length ? L.latLngBounds(whole).pad(0.08) : L.latLngBounds(view.ground.cells.flat()));
-      Object.assign(L.control({ position: "topleft" }), { onAdd: () => button }).addTo(view.map);
+      Erm.control(view.map, "topleft", button);
     },
     update(data) {
       layers.update(data);

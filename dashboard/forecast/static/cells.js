@@ -4,15 +4,10 @@
 //   legend: {title, items: [{colour, dark (in that theme), label, mark}]}
 //   tips:   [text for each cell];  dots: [{lat, lon, tip}];  chosen: a cell's number, or null
 (() => {
-  const { el, colour } = Erm;
+  const { el, colour, control } = Erm;
   let view, data, sides, legend;
 
   const shade = (item) => (view.dark ? item.dark : item.colour);
-
-  function control(map, position, element) {
-    Object.assign(L.control({ position }), { onAdd: () => element }).addTo(map);
-    return element;
-  }
 
   function prepare(map) {
     const squares = view.ground.cells.map((corners, cell) =>

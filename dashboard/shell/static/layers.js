@@ -72,8 +72,7 @@
     mount(given) {
       view = given;
       drawn = L.layerGroup().addTo(view.map);
-      legend = el("div", "erm-card erm-legend");
-      Object.assign(L.control({ position: "topright" }), { onAdd: () => legend }).addTo(view.map);
+      legend = Erm.control(view.map, "topright", el("div", "erm-card erm-legend"));
       view.map.on("click", (event) => click(event.latlng));
       view.onTheme(draw);
     },

@@ -9,6 +9,7 @@
 //   view.addMap()       one more map in the row, which pans and zooms with the first
 //   view.onTheme(fn)    fn runs when the theme changes; view.dark says which it is
 //   Erm.colour(name)    a colour of map.css, such as "blue", for drawing on a canvas
+//   Erm.control(map, corner, element)     pins an element to a corner, such as "topright", and returns it
 //   Erm.el(tag, className, ...children)   an element; strings become text, never HTML
 window.Erm = (() => {
   const FOOT_PX = 10,
@@ -30,6 +31,11 @@ window.Erm = (() => {
   function colour(name) {
     palette[name] ||= getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
     return palette[name] || name;
+  }
+
+  function control(map, position, element) {
+    Object.assign(L.control({ position }), { onAdd: () => element }).addTo(map);
+    return element;
   }
 
   function followTheme() {
@@ -201,5 +207,5 @@ window.Erm = (() => {
     if (mounted) page.update?.(data);
   }
 
-  return { el, colour, mount, push, page: (script) => (page = script) };
+  return { el, colour, control, mount, push, page: (script) => (page = script) };
 })();
