@@ -16,7 +16,8 @@ for _ in range(300):
     time.sleep(0.2)
 
 with sync_playwright() as playwright:
-    page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+    chromium = shutil.which("chromium-headless-shell") or shutil.which("chromium")
+    page = playwright.chromium.launch(executable_path=chromium).new_page()
     page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", lambda route: route.abort())
     page.goto(address)
     map_frame = page.locator('iframe[title*="st_folium"]').first.content_frame

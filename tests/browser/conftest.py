@@ -18,7 +18,14 @@ from tests.conftest import ROOT, unavailable
 PATIENCE_MS = 90_000
 """A first run compiles the kernels."""
 OUTSIDE = re.compile(r"^(?!http://127\.0\.0\.1:\d+/)")
-CHROMIUMS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+CHROMIUMS = (
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+)
+"""The first draws no browser window, and so takes less of the cores."""
 
 expect.set_options(timeout=PATIENCE_MS)
 

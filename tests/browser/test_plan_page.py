@@ -15,6 +15,8 @@ M3,on scene,Station 9,36.16,-86.78
 
 def upload(page, text):
     file = {"name": "units.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    # An uploader that has had a file is about to be replaced by an empty one.
+    expect(page.locator(".st-key-upload_units")).not_to_contain_text("units.csv")
     page.locator(".st-key-upload_units input").set_input_files(file)
 
 
