@@ -27,7 +27,7 @@ from ermcore.city.folder import load_city
 from ermcore.demand import MODELS, History, fit_forecast, load_forecast, sample_calls
 from ermcore.demand.trial import Trial
 from ermcore.inputs import read_incidents, read_weather
-from ermcore.study.build import call_rows
+from ermcore.study.calls import calls_inside
 
 DATA = Path(os.environ.get("ERM_TEST_DATA", "../shared")) / "nashville"
 FILES = {"ems": "ems_calls.csv.gz", "crashes": "crashes.csv.gz"}
@@ -44,7 +44,7 @@ STOPWATCH = """() => {
 
 
 def real_calls(city: City, demand: str) -> pd.DataFrame:
-    return call_rows(read_incidents(DATA / FILES[demand]), city.grid).query("cell >= 0")
+    return calls_inside(read_incidents(DATA / FILES[demand]), city.grid)[0]
 
 
 def fit_cost(name: str, model: str) -> str:

@@ -14,7 +14,7 @@ from typing import Any
 
 _HOMES = {
     "errors": ["ErmError", "InputError", "LimitError", "StorageError"],
-    "inputs": ["ReadOptions"],
+    "inputs": ["ReadOptions", "read_incidents"],
     "city.city": ["City"],
     "city.folder": ["figures_only", "load_city", "save_city"],
     "city.trips": ["travel"],

@@ -1,5 +1,6 @@
 """Between a city's local time and seconds since 1970, which is how time is held everywhere else."""
 
+import re
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -39,6 +40,15 @@ def minutes_and_seconds(seconds: float) -> str:
     """402 reads as 6:42."""
     whole = round(abs(seconds))
     return f"{'−' if seconds <= -0.5 else ''}{whole // 60}:{whole % 60:02d}"
+
+
+def read_minutes(text: str, what: str) -> float:
+    """Seconds, from 7:30 or from 7.5."""
+    parts = re.fullmatch(r"(\d{1,3})(?::([0-5]\d)|([.,]\d+))?", text.strip())
+    seconds = 60 * float(parts[1] + (parts[3] or "").replace(",", ".")) + int(parts[2] or 0) if parts else 0
+    if not 0 < seconds <= 2 * HOUR:
+        raise InputError(f"{what} is {text!r}. Give minutes and seconds, such as 7:30, of up to two hours.")
+    return seconds
 
 
 def as_date(day: date | str, what: str) -> date:

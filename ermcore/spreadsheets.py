@@ -4,7 +4,8 @@ import io
 
 import pandas as pd
 
-_LOOKS_LIKE_A_FORMULA = r"^(\s*[=+\-@]|[\t\r'])"
+_LOOKS_LIKE_A_FORMULA = r"^(?!-\d+(?:[.,]\d+)?\Z)(\s*[=+\-@]|[\t\r'])"
+"""A negative number is left alone, so that a longitude held as text can be read again."""
 
 
 def csv_text(table: pd.DataFrame) -> str:

@@ -10,7 +10,7 @@ from dashboard.city import draft, files, shelf
 from dashboard.city.drawing import calls_and_sites
 from dashboard.shell import address, forms, maps
 from dashboard.shell.text import plain
-from ermcore.city.grid import METRES_PER_MILE
+from ermcore.city.grid import UNIT_METRES
 from ermcore.inputs import Incidents, Sites
 from ermcore.study.build import build_city
 from ermcore.study.inspection import sketch
@@ -18,7 +18,6 @@ from ermcore.study.inspection import sketch
 JOB = "city_build"
 MOST_DEMANDS = 6
 TRAVEL = ("Straight line", "Roads from a file", "Download roads")
-UNIT_M = {"miles": METRES_PER_MILE, "km": 1000.0}
 SHAPES_HELP = "GeoJSON, a GeoPackage or a zipped shapefile."
 FORM_STYLE = """<style>
 .st-key-city_form { max-height: calc(100vh - 8rem); overflow-y: auto; padding-right: 0.4rem; }
@@ -122,7 +121,7 @@ def _extras(recipe: dict[str, Any]) -> None:
         "weather", "Daily weather", "A table of dates, rain, snow and temperatures."
     )
     left, right = st.columns(2)
-    unit = address.kept(left.selectbox, "Distances in", "city_unit", "miles", options=list(UNIT_M))
+    unit = address.kept(left.selectbox, "Distances in", "city_unit", "miles", options=list(UNIT_METRES))
     size = address.kept(
         right.number_input,
         f"Cell size, in {unit}",
@@ -133,7 +132,7 @@ def _extras(recipe: dict[str, Any]) -> None:
         step=0.25,
     )
     credits = address.kept(st.text_area, "Sources to credit, one a line", "city_credits", "", max_chars=2000)
-    recipe |= {"distance_unit": unit, "cell_m": size * UNIT_M[unit]}
+    recipe |= {"distance_unit": unit, "cell_m": size * UNIT_METRES[unit]}
     recipe["credits"] = [line.strip() for line in credits.splitlines() if line.strip()]
 
 

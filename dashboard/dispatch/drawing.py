@@ -51,7 +51,7 @@ def layers(
         markers.append(where | {"colour": "ink", "shape": "square", "label": "!"})
         focus = [emergency.point]
         for response in done.responses:
-            route = response.routes.get("exact")
+            route = response.route
             points = route.line.round(5) if route else np.array([response.vehicle.point, emergency.point])
             focus += [points.min(axis=0), points.max(axis=0)]
             lines.append({"points": points, "colour": "grey", "width": 4, "tip": response.vehicle.name})

@@ -37,7 +37,7 @@ def show(
     told = f"**{emergency.type.capitalize()}, level {emergency.level}{place}.** {plain(done.sentence)}"
     (st.warning if done.choice.shortfall else st.markdown)(told)
     routes: dict[Method, Route] = {}
-    if done.responses and done.responses[0].routes:
+    if done.responses and done.responses[0].route:
         response = _chosen(done)
         routes = _all_methods(city, done, response, settings, closed)
         st.caption("Three ways to find its route", help=METHODS_HELP, width="content")
@@ -83,17 +83,21 @@ def _chosen(done: Dispatch) -> Response:
 def _all_methods(
     city: City, done: Dispatch, response: Response, settings: RouteSettings, closed: tuple[Closure, ...]
 ) -> dict[Method, Route]:
+    assert response.route
     ends = response.vehicle.point, done.emergency.point
+    known: dict[Method, Route] = {"exact": response.route}
 
     def search(job: jobs.Job[dict[Method, Route]]) -> dict[Method, Route]:
         routes: dict[Method, Route] = {}
         for method, title in METHODS.items():
             job.progress(f"Searching: {title}", len(routes) / len(METHODS))
-            routes[method] = find_route(network_of(city), *ends, method, settings, closed)
+            routes[method] = known.get(method) or find_route(
+                network_of(city), *ends, method, settings, closed
+            )
         return routes
 
     job = jobs.ensure("dispatch", (city, ends, settings, closed), search)
-    return job.result if jobs.watch(job) else response.routes
+    return job.result if jobs.watch(job) else known
 
 
 def _table(city: City, routes: Mapping[Method, Route]) -> None:

@@ -12,6 +12,7 @@ from dashboard.player.choices import choose_take
 from dashboard.shell import address, forms, jobs, showing
 from dashboard.shell.text import plain
 from ermcore.city.city import City
+from ermcore.city.travel import TRAVEL_WORDS
 from ermcore.planners.base import PolicySettings
 from ermcore.sim.stage import set_stage
 from ermcore.spreadsheets import csv_text
@@ -115,7 +116,7 @@ def _tell(advice: Advice) -> None:
     st.markdown(f"**{advice.present.time:%A %H:%M}.** {plain(verdict(advice))}")
     for order, figures, reason in wording.move_lines(advice):
         st.markdown(f"**{plain(order)}**  \n:small[{plain(figures)}]  \n:small[:gray[{plain(reason)}]]")
-    travel = "by road" if advice.present.stage.scenario.travel == "roads" else "by straight line"
+    travel = TRAVEL_WORDS[advice.present.stage.scenario.travel]
     terms = "Cover is the share of the next hour's forecast calls that a free unit can reach in time."
     controls.footnotes([f"{terms} Travel is {travel}.", *advice.notes])
 

@@ -7,6 +7,7 @@ from dashboard.plan import controls, drawing
 from dashboard.shell import address, forms, jobs, showing
 from dashboard.shell.text import plain
 from ermcore.city.city import City
+from ermcore.clock import read_minutes
 from ermcore.planners.registry import POLICIES
 from ermcore.sim.stage import set_stage
 from ermcore.spreadsheets import csv_text
@@ -14,7 +15,7 @@ from ermcore.study.planning import wording
 from ermcore.study.planning.fleet_size import MEASURES, Measure, fleet_curve
 from ermcore.study.planning.next_site import next_sites
 from ermcore.study.planning.stations import METHODS, best_stations, compliance_for
-from ermcore.study.planning.trials import read_minutes, set_trial
+from ermcore.study.planning.trials import set_trial
 
 NO_TARGET = (
     "Type a response time to find the fleet that it needs. Or, under Target, choose a policy to match: how "

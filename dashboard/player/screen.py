@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.shell import jobs, maps, published
+from ermcore.city.travel import TRAVEL_WORDS
 from ermcore.sim.scenario import Scenario
 from ermcore.study.playback import Take, record, warm_up
 from ermcore.study.playback_reel import cover_table, scenery
@@ -19,11 +20,6 @@ STATIC = Path(__file__).parent / "static"
 SCRIPTS = ("words", "reel", "feed", "symbols", "scene", "key", "details", "panel", "transport", "player")
 ASSETS = [*(STATIC / f"{name}.js" for name in SCRIPTS), STATIC / "player.css"]
 USUAL_REGIONS = 5
-TRAVEL = {
-    "roads": "Travel is by road.",
-    "straight": "Travel is by straight line.",
-    "centres": "Travel is by straight line between cell centres.",
-}
 
 _posting = threading.Lock()
 _warming_up = threading.Lock()
@@ -56,7 +52,7 @@ def show_runs(
         "about": first.policy.summary,
         "changed": takes[-1] != first,
         "comparedTitles": list(compared),
-        "source": f"{calls} {TRAVEL[takes[-1].scenario.travel]}",
+        "source": f"{calls} Travel is {TRAVEL_WORDS[takes[-1].scenario.travel]}.",
         "byRegion": hasattr(first.policy, "regions"),
         "rebalances": first.rebalances,
     }

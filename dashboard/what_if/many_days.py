@@ -14,7 +14,6 @@ from ermcore.study.what_if import REPEATS, Effect, WhatIfResult, repeat_what_if
 
 CHOICES = (7, 14, REPEATS, 56, 112)
 REDRAW_S = 1.0
-COLUMNS = ["fleet", "policy", "calls", "repeats", "effect_s", "low_s", "high_s"]
 
 
 def show_many_days(planned: Take, what_if: Take) -> None:
@@ -49,17 +48,9 @@ def show_many_days(planned: Take, what_if: Take) -> None:
     job = jobs.ensure("many_days", (planned, what_if, repeats), work)
     with bar, st.container():
         if jobs.watch(job):
-            showing.download("CSV", "what-if.csv", csv_text(_figures(job.result.effects)))
+            figures = pd.DataFrame([effect.summary() for effect in job.result.effects])
+            showing.download("CSV", "what-if.csv", csv_text(figures))
     st.fragment(_show, run_every=REDRAW_S if job.running else None)(job)
-
-
-def _figures(effects: list[Effect]) -> pd.DataFrame:
-    rows = [
-        (_fleet(effect), effect.policy, calls, effect.repeats, *interval)
-        for effect in effects
-        for calls, interval in _intervals(effect).items()
-    ]
-    return pd.DataFrame(rows, columns=COLUMNS)
 
 
 def _fleet(effect: Effect) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from ermcore.city.demand import Demand
-from ermcore.city.grid import METRES_PER_MILE, Grid
+from ermcore.city.grid import METRES_PER_MILE, Grid, unit_metres
 from ermcore.city.streets import Streets
 from ermcore.city.travel import Travel, TravelModel, centre_travel, straight_travel
 from ermcore.errors import InputError
@@ -65,6 +65,15 @@ class City:
     def hospital_places(self) -> np.ndarray:
         return self.cells + len(self.stations) + np.arange(len(self.hospitals))
 
+    @property
+    def usual_travel(self) -> TravelModel:
+        return "roads" if self.roads else "straight"
+
+    @property
+    def distance_scale(self) -> float:
+        """From miles to the city's own unit."""
+        return METRES_PER_MILE / unit_metres(self.distance_unit)
+
     def demand(self, name: str | None = None) -> Demand:
         """A demand by name. The default is `ems` where there is one, else the first."""
         if name is None:
@@ -92,14 +101,14 @@ class City:
 
     def distance(self, miles: float, *, decimals: int = 0) -> str:
         """A distance in the city's own unit, for people to read."""
-        amount = miles * METRES_PER_MILE / 1000 if self.distance_unit == "km" else miles
-        return f"{amount:,.{decimals}f} {self.distance_unit}"
+        return f"{miles * self.distance_scale:,.{decimals}f} {self.distance_unit}"
 
     @cached_property
     def digest(self) -> str:
         """Changes whenever anything that could change a run's result does."""
         parts: list[Any] = [self.timezone, self.calibration, self.placements, self.places]
-        parts += [self.grid.centres_xy, self.stations.to_csv(), self.streets is not None]
+        parts += [self.grid.centres_xy, self.stations.to_csv()]
+        parts += [self.streets.nodes, self.streets.edges["seconds"].to_numpy()] if self.streets else []
         parts += [self.roads.seconds, self.roads.miles] if self.roads else []
         parts += [self.weather.to_csv()] if self.weather is not None else []
         for demand in self.demands.values():

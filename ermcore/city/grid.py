@@ -1,7 +1,9 @@
 """Square cells over a city, in a projected coordinate system chosen from the place."""
 
+import json
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,6 +14,7 @@ from ermcore import limits
 from ermcore.errors import InputError
 
 METRES_PER_MILE = 1609.344
+UNIT_METRES = {"miles": METRES_PER_MILE, "km": 1000.0}
 
 
 @lru_cache(maxsize=16)
@@ -38,6 +41,15 @@ class Grid:
 
     def __len__(self) -> int:
         return len(self.column)
+
+    def geojson(self, cells: Any, properties: list[dict[str, Any]], **about: Any) -> str:
+        """A square for each of some cells."""
+        rings = self.corners[cells][:, [0, 1, 2, 3, 0], ::-1].round(6).tolist()
+        features = [
+            {"type": "Feature", "properties": values, "geometry": {"type": "Polygon", "coordinates": [ring]}}
+            for values, ring in zip(properties, rings, strict=True)
+        ]
+        return json.dumps({"type": "FeatureCollection", **about, "features": features}, allow_nan=False)
 
     def project(self, lat: ArrayLike, lon: ArrayLike) -> np.ndarray:
         """Metres east and north, one row a point."""
@@ -116,3 +128,9 @@ def grid_over(boundary: shapely.Geometry, *, cell_m: float = METRES_PER_MILE) ->
     touching = shapely.intersects(area, shapely.box(x, y, x + cell_m, y + cell_m))
     limits.check("cells", touching.sum(), limits.CELLS, remedy)
     return Grid(crs, cell_m, x0, y0, column[touching], row[touching])
+
+
+def unit_metres(unit: str) -> float:
+    if unit not in UNIT_METRES:
+        raise InputError(f"The unit of distance is {unit!r}. Give {' or '.join(UNIT_METRES)}.")
+    return UNIT_METRES[unit]

@@ -100,7 +100,7 @@ class Streets:
 
 
 def streets_from_graph(graph: "nx.MultiDiGraph", grid: Grid) -> Streets:
-    """The largest strongly connected part of an osmnx graph whose edges have a `travel_time`."""
+    """The largest strongly connected part of a graph from `inputs.read_roads`."""
     number = {node: index for index, node in enumerate(graph)}
     nodes = np.array([(data["y"], data["x"]) for _, data in graph.nodes(data=True)], float).reshape(-1, 2)
     edges = pd.DataFrame(
@@ -110,16 +110,14 @@ def streets_from_graph(graph: "nx.MultiDiGraph", grid: Grid) -> Streets:
                 number[head],
                 data["travel_time"],
                 data["length"],
-                _first(data.get("highway")),
-                _first(data.get("name")),
-                data.get("geometry") or shapely.LineString(nodes[[number[tail], number[head]], ::-1]),
+                data["highway"],
+                data["name"],
+                data["geometry"],
             )
             for tail, head, data in graph.edges(data=True)
         ],
         columns=["tail", "head", "seconds", "metres", "highway", "name", "geometry"],
     )
-    if edges.empty:
-        raise InputError("The roads file holds no drivable street. Give another, or use --straight-line.")
     links = csr_array((np.ones(len(edges)), (edges["tail"], edges["head"])), shape=(len(nodes),) * 2)
     _, part = connected_components(links, connection="strong")
     kept = part == np.bincount(part).argmax()
@@ -133,10 +131,3 @@ def streets_from_graph(graph: "nx.MultiDiGraph", grid: Grid) -> Streets:
         geometry=shapely.to_wkb(edges["geometry"].to_numpy()),
     )
     return Streets(nodes[kept], edges, grid)
-
-
-def _first(tag: object) -> str:
-    """osmnx lists the tags of the ways that it has joined."""
-    if isinstance(tag, list):
-        tag = tag[0]
-    return tag if isinstance(tag, str) else ""

@@ -12,6 +12,11 @@ from ermcore.city.grid import METRES_PER_MILE, Grid
 from ermcore.kernels import kernel
 
 TravelModel = Literal["roads", "straight", "centres"]
+TRAVEL_WORDS = {
+    "roads": "by road",
+    "straight": "by straight line",
+    "centres": "by straight line between cell centres",
+}
 
 STRAIGHT_MPH = 30.0
 CENTRE_TO_CALL = 0.3826

@@ -27,7 +27,7 @@ class Trip:
     seconds: float
     miles: float
     calibrated_seconds: float
-    method: str
+    note: str
 
 
 def travel(city: City, origin: Point, destination: Point) -> Trip:
@@ -41,19 +41,19 @@ def travel(city: City, origin: Point, destination: Point) -> Trip:
                 "{:.4f},{:.4f}.".format(*city.places[city.cells])
             )
     direct_miles = float(np.hypot(*(xy[1] - xy[0]))) / METRES_PER_MILE
-    seconds, miles, method = direct_miles / STRAIGHT_MPH * 3600, direct_miles, "straight line at 30 mph"
+    seconds, miles, note = direct_miles / STRAIGHT_MPH * 3600, direct_miles, "straight line at 30 mph"
     if city.streets and direct_miles:
         (node,), gap = city.streets.snap(xy[1:])
         times, lengths = search(city.streets, xy[0])
         seconds = float(times[node] + off_road(gap)[0] / OFF_ROAD_METRES_PER_SECOND)
-        miles, method = float(lengths[node] + off_road(gap)[0]) / METRES_PER_MILE, "along the streets"
+        miles, note = float(lengths[node] + off_road(gap)[0]) / METRES_PER_MILE, "along the streets"
     elif city.roads and direct_miles:
         start, end = KDTree(city.roads.xy).query(xy)[1]
         if start != end:
             seconds, miles = float(city.roads.seconds[start, end]), float(city.roads.miles[start, end])
-            method = "by road, between the nearest cells, stations or hospitals"
-    _, factor = city.calibrated("roads" if city.roads else "straight")
-    return Trip(round(seconds, 1), round(miles, 3), round(seconds * factor, 1), method)
+            note = "by road, between the nearest cells, stations or hospitals"
+    _, factor = city.calibrated(city.usual_travel)
+    return Trip(round(seconds, 1), round(miles, 3), round(seconds * factor, 1), note)
 
 
 def trip_line(city: City, model: TravelModel, origin: int, goal: int) -> np.ndarray:
@@ -69,8 +69,7 @@ def trip_line(city: City, model: TravelModel, origin: int, goal: int) -> np.ndar
 def street_line(city: City, start: np.ndarray, end: np.ndarray, about_s: float) -> np.ndarray:
     """The streets between two points, thinned for drawing. `about_s` is roughly the free-flow time."""
     streets = city.streets
-    if streets is None:
-        return np.array([start, end])
+    assert streets
     (tail, head), _ = streets.snap(city.grid.project(*np.array([start, end]).T))
     shape = streets.shape(streets.path(tail, head, within_s=SEARCH_SLACK * about_s + 120))
     line = shapely.LineString(np.vstack([start, shape, end]))

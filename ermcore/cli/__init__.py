@@ -1,6 +1,5 @@
 """The `erm` command. Commands import what they need when they run, so that `erm --help` is quick."""
 
-import sys
 from typing import Annotated
 
 import typer
@@ -64,5 +63,3 @@ def main() -> None:
         app(prog_name="erm")
     except ErmError as error:
         fail(str(error))
-    except KeyboardInterrupt:
-        sys.exit(130)

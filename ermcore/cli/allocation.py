@@ -33,14 +33,14 @@ def from_matrix(
     name = name or folder.resolve().name.replace("_", " ").title()
     city = build_matrix_city(distances, rates, name=name, speed_mph=speed_mph, distance_unit=distance_unit)
     save_city(city, folder)
-    print_city(city, as_json)
+    print_city(city, as_json, folder)
 
 
 def k_medoids(
     distances: DistanceFile,
     rates: Annotated[Path | None, Option(metavar="FILE", help=f"{RATES_HELP} Default: the report's.")] = None,
     days: Annotated[int, Option(help="For each strategy.")] = 1000,
-    ambulances: Annotated[int, Option(help="In the whole fleet.")] = 100,
+    units: Annotated[int, Option(help="Ambulances in the whole fleet.")] = 100,
     seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> None:
@@ -49,13 +49,13 @@ def k_medoids(
 
     with progress_bar() as progress:
         study = reproduce_k_medoids(
-            distances, rates=rates, days=days, ambulances=ambulances, seed=seed, progress=progress
+            distances, rates=rates, days=days, ambulances=units, seed=seed, progress=progress
         )
     if as_json:
         print_json(study)
         return
     strategies = study["strategies"]
-    print(f"{ambulances} ambulances, {days:,} sampled days for each strategy. Nodes count from 0.\n")
+    print(f"{units} ambulances, {days:,} sampled days for each strategy. Nodes count from 0.\n")
     print_table(["Strategy", "Cost (miles)", "Depots (ambulances)"], map(_placement, strategies))
     for title, figure, form in (("Deaths", "deaths", ".2%"), ("Wait (min)", "wait_min", ".3f")):
         beside = ["Report", "From last depot"] if strategies[0]["report"] else []
@@ -73,9 +73,7 @@ def k_medoids(
 
 
 def _placement(strategy: dict[str, Any]) -> list[str]:
-    depots = [
-        f"{node} ({count})" for node, count in zip(strategy["depots"], strategy["ambulances"], strict=True)
-    ]
+    depots = [f"{node} ({count})" for node, count in zip(strategy["depots"], strategy["units"], strict=True)]
     shown = f"{len(depots)} nodes" if strategy["strategy"] == "even" else ", ".join(depots)
     return [strategy["strategy"], f"{strategy['cost_miles']:.2f}", shown]
 

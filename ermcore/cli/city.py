@@ -1,7 +1,6 @@
 """erm city: build a city, show it, export it."""
 
 import re
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -70,19 +69,22 @@ def build(
     crs: options.Crs = None,
     day_first: options.DayFirst = None,
     encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    sheet: Annotated[list[str] | None, Option(help="A sheet, a layer, or a file inside a zip.")] = None,
     swap_coordinates: options.Swap = False,
+    swap_coordinates_in: Annotated[
+        list[str] | None, Option(metavar="NAME", help="The same, for one file, such as stations.")
+    ] = None,
     column: options.Columns = None,
     where: options.Where = None,
     as_json: options.Json = False,
 ) -> None:
     """Make a city folder from files. A failed build leaves any city already there whole.
 
-    --column and --where apply to every incident file, or to one file with its name in front:
+    --column, --where and --sheet apply to every incident file, or to one file with its name in front:
     --column stations:name=STNID, --where ems:type=Medical.
     """
     from ermcore.city import folder as storage
-    from ermcore.study.build import build_city
+    from ermcore.study.build import OTHER_FILES, build_city
 
     if [roads is not None, place is not None, straight_line].count(True) != 1:
         raise InputError("Give exactly one of --roads FILE, --place NAME and --straight-line.")
@@ -92,17 +94,20 @@ def build(
     if len(files) < len(incidents):
         raise InputError("Two --incidents have the same name. Give each its own.")
     storage.check_can_save(folder)
-    sites = ["stations", "hospitals"]
-    flags = {"day_first": day_first, "sheet": sheet, "swap_coordinates": swap_coordinates}
+    names = [*files, *OTHER_FILES]
+    for unknown in set(swap_coordinates_in or ()) - set(names):
+        raise InputError(f"No file is named {unknown!r}. Choose from: {', '.join(names)}.")
     reading = {
         file: options.read_options(
-            _meant_for(file, column, [*files, *sites], by_default=file in files),
-            _meant_for(file, where, [*files, *sites], by_default=file in files),
+            _meant_for(file, column, names, by_default=file in files),
+            _meant_for(file, where, names, by_default=file in files),
+            sheet=next(reversed(_meant_for(file, sheet, names, by_default=file in files)), None),
+            swap_coordinates=file in (swap_coordinates_in or ()) or (swap_coordinates and file in files),
             crs=crs,
+            day_first=day_first,
             encoding=encoding,
-            **(flags if file in files else {}),
         )
-        for file in [*files, *sites]
+        for file in names
     }
     with progress_bar() as progress:
         city = build_city(
@@ -117,7 +122,7 @@ def build(
             weather=weather,
             timezone=timezone,
             train_until=_cuts(train_until or [], list(files)),
-            cell_m=_metres(cell_size or f"1{distance_unit}"),
+            cell_m=_metres(cell_size) if cell_size else None,
             distance_unit=distance_unit,
             reading=reading,
             check_travel=check_travel,
@@ -214,13 +219,11 @@ def _meant_for(file: str, texts: list[str] | None, files: list[str], *, by_defau
     return chosen
 
 
-def _cuts(texts: list[str], demands: list[str]) -> dict[str, date]:
-    from ermcore.clock import as_date
-
-    cuts: dict[str, date] = {}
+def _cuts(texts: list[str], demands: list[str]) -> dict[str, str]:
+    cuts: dict[str, str] = {}
     for text in sorted(texts, key=lambda text: "=" in text):
         name, _, day = text.rpartition("=")
-        cuts |= dict.fromkeys([name] if name else demands, as_date(day, "--train-until"))
+        cuts |= dict.fromkeys([name] if name else demands, day)
     return cuts
 
 

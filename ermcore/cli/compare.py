@@ -1,26 +1,15 @@
 """erm compare"""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from ermcore.cli import options
-from ermcore.cli.output import print_facts, print_json, print_table, progress_bar
+from ermcore.cli.output import print_facts, print_frame, print_json, progress_bar
 from ermcore.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from ermcore.study.comparison import Comparison
-
-Workers = Annotated[
-    int | None, Option(min=1, max=256, help="Processes on this machine. Default: one a core.")
-]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster there. Needs the `cluster` extra.")
-]
-Out = Annotated[Path | None, Option(metavar="DIR", help="Write the tables and a report here.")]
 
 
 def compare(
@@ -48,12 +37,12 @@ def compare(
     ] = 3,
     block_days: Annotated[int, Option(help="The days in one independent run.")] = 1,
     target: Annotated[
-        float, Option(metavar="MINUTES", help="Report the share of calls reached in this.")
-    ] = 8,
+        str, Option(metavar="M:SS", help="Report the share of calls reached in this.")
+    ] = "8:00",
     areas: Annotated[bool, Option("--areas", help="Add tables by district and by income.")] = False,
-    out: Out = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    out: options.Out = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     city: options.CityFolder = None,
     timezone: options.Timezone = None,
     crs: options.Crs = None,
@@ -67,10 +56,11 @@ def compare(
 ) -> None:
     """Run policies and scenarios on the same calls, and say which is better and by how much."""
     import ermcore
+    from ermcore.clock import read_minutes
     from ermcore.study.comparison.exports import records
     from ermcore.study.runs import load_replay
 
-    check_out(out)
+    options.check_out(out)
     place = ermcore.load_city(city)
     if areas and place.areas is None:
         raise InputError(f"{place.name} has no areas. Build it again with `erm city build --areas FILE`.")
@@ -91,7 +81,7 @@ def compare(
             replications=replications,
             warm_up_hours=warm_up,
             block_days=block_days,
-            target_min=target,
+            target_min=read_minutes(target, "--target") / 60,
             workers=workers,
             scheduler=scheduler,
             progress=progress,
@@ -103,16 +93,6 @@ def compare(
     else:
         _print(result, divisions)
         print_facts({f"Saved in {out}:": ", ".join(files)} if out else {}, result.notes)
-
-
-def check_out(out: Path | None) -> None:
-    if out and out.exists() and not out.is_dir():
-        raise InputError(f"--out {out} is a file. Name a folder.")
-
-
-def print_frame(table: "pd.DataFrame") -> None:
-    print_table(list(table.columns), table.itertuples(index=False))
-    print()
 
 
 def _print(result: "Comparison", divisions: list[str]) -> None:

@@ -80,7 +80,7 @@ def dispatch(
             place,
             vehicles,
             emergencies,
-            methods=[method],
+            method=method,
             settings=settings,
             closed=closed,
             progress=progress,
@@ -106,5 +106,5 @@ def _print(city: "City", number: int, done: "Dispatch") -> None:
     print(f"{number}. {emergency.type.capitalize()}, level {emergency.level}, at {where}. {done.sentence}")
     for response in done.responses:
         figures = [minutes_and_seconds(response.seconds), city.distance(response.miles, decimals=2)]
-        figures += [f"turns: {found.turns}" for found in response.routes.values()]
+        figures += [f"turns: {response.route.turns}"] if response.route else []
         print(f"   {response.vehicle.name} (capacity {response.vehicle.capacity}): {', '.join(figures)}")

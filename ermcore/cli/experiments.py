@@ -6,8 +6,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from ermcore.cli import options
-from ermcore.cli.compare import Out, Scheduler, Workers, check_out, print_frame
-from ermcore.cli.output import print_facts, print_json, progress_bar
+from ermcore.cli.output import print_facts, print_frame, print_json, progress_bar
 from ermcore.study.reproduce.catalogue import EXPERIMENTS, reproduce
 
 CHECK_FAILED = 1
@@ -29,16 +28,16 @@ def command_for(name: str) -> Callable[..., None]:
         start: options.Start = None,
         days: Annotated[int | None, Option(help="Default: the form's own.")] = None,
         seed: options.Seed = 0,
-        out: Out = None,
-        workers: Workers = None,
-        scheduler: Scheduler = None,
+        out: options.Out = None,
+        workers: options.Workers = None,
+        scheduler: options.Scheduler = None,
         city: options.CityFolder = None,
         as_json: options.Json = False,
     ) -> None:
         from ermcore import load_city
         from ermcore.study.reproduce.bench import Bench
 
-        check_out(out)
+        options.check_out(out)
         with progress_bar() as progress:
             real = options.replay_source(replay)
             found = reproduce(

@@ -23,7 +23,9 @@ def forecast(
     ] = None,
     start: options.Start = None,
     days: Annotated[int | None, Option(help="Default: until the last call.")] = None,
-    stream: Annotated[bool, Option("--stream", help="Let the calls move survival's coefficients.")] = False,
+    streaming: Annotated[
+        bool, Option("--streaming", help="Let the calls move survival's coefficients.")
+    ] = False,
     weather: Annotated[Path | None, Option(metavar="FILE", help="Tell survival each day's weather.")] = None,
     city: options.CityFolder = None,
     as_json: options.Json = False,
@@ -38,7 +40,6 @@ def forecast(
 ) -> None:
     """Score a forecast on calls that it has not seen."""
     from ermcore import load_city
-    from ermcore.clock import as_date
     from ermcore.study.forecasting import score_forecast
 
     flags = {"timezone": timezone, "day_first": day_first, "crs": crs, "encoding": encoding, "sheet": sheet}
@@ -47,9 +48,9 @@ def forecast(
         demand,
         model,
         against=against,
-        start=None if start is None else as_date(start, "--start"),
+        start=start,
         days=days,
-        streaming=stream,
+        streaming=streaming,
         weather=weather,
         reading=options.read_options(column, where, swap_coordinates=swap_coordinates, **flags),
     )

@@ -25,10 +25,21 @@ ReplayFile = Annotated[
     ),
 ]
 Start = Annotated[
-    str | None, Option("--start", metavar="DATE", help="A local date. Default: the first day after training.")
+    str | None,
+    Option(
+        "--start", metavar="DATE", help="A local date. Default: the scenario's, or the first after training."
+    ),
 ]
 Days = Annotated[int | None, Option("--days", help="Default: the scenario's, usually 1.")]
 Seed = Annotated[int, Option("--seed", help="The same seed gives the same calls and the same result.")]
+Workers = Annotated[
+    int | None, Option(min=1, max=256, help="Processes on this machine. Default: one a core.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster there. Needs the `cluster` extra.")
+]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Write the tables and a report here.")]
+Within = Annotated[str, Option(metavar="M:SS", help="The drive within which a call counts as covered.")]
 
 Timezone = Annotated[
     str | None,
@@ -46,6 +57,11 @@ Where = Annotated[
     list[str] | None,
     Option("--where", metavar="COLUMN=VALUE", help="Keep only rows with this value. Repeatable."),
 ]
+
+
+def check_out(out: Path | None) -> None:
+    if out and out.exists() and not out.is_dir():
+        raise InputError(f"--out {out} is a file. Name a folder.")
 
 
 def replay_source(replay: str | None) -> str | bool | None:

@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from rich.console import Console
 from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -13,6 +13,9 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from ermcore.progress import Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 BAD_INPUT = 2
 
@@ -39,6 +42,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     for row in rows:
         table.add_row(*(Text(str(value)) for value in row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def print_frame(table: "pd.DataFrame") -> None:
+    print_table(list(table.columns), table.itertuples(index=False))
+    print()
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Option, Typer
 
 from ermcore.cli import options
-from ermcore.cli.output import print_facts, print_json, print_table, progress_bar
+from ermcore.cli.output import print_facts, print_frame, print_json, progress_bar
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,13 +17,12 @@ app = Typer(help="Where units and stations should be.", no_args_is_help=True, ri
 
 Units = Annotated[int | None, Option(help="Default: the scenario's.")]
 Days = Annotated[int | None, Option(help="Of calls, on which to confirm the plan. Default: 28.")]
-Within = Annotated[str, Option(metavar="M:SS", help="The drive within which a call counts as covered.")]
 
 
 @app.command()
 def stations(
     units: Units = None,
-    within: Within = "4:00",
+    within: options.Within = "4:00",
     scenario: options.ScenarioSource = None,
     replay: options.ReplayFile = None,
     start: options.Start = None,
@@ -33,9 +32,9 @@ def stations(
     as_json: options.Json = False,
 ) -> None:
     """The best stations for a fleet: exact p-median and maximal cover, confirmed by simulation."""
+    from ermcore.clock import read_minutes
     from ermcore.study.planning import wording
     from ermcore.study.planning.stations import best_stations
-    from ermcore.study.planning.trials import read_minutes
 
     within_s, trial = read_minutes(within, "--within"), _trial(city, scenario, replay, start, days, seed)
     with progress_bar() as progress:
@@ -48,7 +47,7 @@ def stations(
         ]
         _json(trial, plans.notes, within_s=within_s, best=plans.best, plans=found)
         return
-    _show(staffing[staffing.any(axis=1)].replace(0, "").reset_index())
+    print_frame(staffing[staffing.any(axis=1)].replace(0, "").reset_index())
     _conclude(
         wording.stations_table(plans, within_s),
         wording.stations_verdict(plans),
@@ -110,9 +109,9 @@ def fleet(
     as_json: options.Json = False,
 ) -> None:
     """Response against fleet size, and the fleet needed for a target."""
+    from ermcore.clock import read_minutes
     from ermcore.study.planning import wording
     from ermcore.study.planning.fleet_size import fleet_curve
-    from ermcore.study.planning.trials import read_minutes
 
     target_s = None if target is None else read_minutes(target, "--target")
     trial = _trial(city, scenario, replay, start, days, seed)
@@ -153,7 +152,7 @@ def compliance(
     if as_json:
         print_json({"scenario": chosen.name, "table": table.to_dict("records")})
     else:
-        _show(wording.compliance_sheet(table))
+        print_frame(wording.compliance_sheet(table))
         print(wording.COMPLIANCE_RULE)
 
 
@@ -184,12 +183,7 @@ def _json(trial: "Trial", notes: tuple[str, ...], **found: Any) -> None:
     print_json(trial.described() | found | {"notes": notes})
 
 
-def _show(table: "pd.DataFrame") -> None:
-    print_table(list(table.columns), table.itertuples(index=False))
-    print()
-
-
 def _conclude(table: "pd.DataFrame", verdict: str | None, trial: "Trial", notes: tuple[str, ...]) -> None:
-    _show(table)
+    print_frame(table)
     print(*filter(None, (verdict, trial)), sep="\n")
     print_facts({}, notes)

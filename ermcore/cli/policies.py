@@ -17,16 +17,11 @@ def policies(
 
     chosen = [parse_policy(each) for each in ([name] if name else POLICIES)]
     if as_json:
-        print_json(
-            {
-                policy.name: {
-                    "summary": policy.summary,
-                    "settings": policy.model_dump(),
-                    "presets": policy.presets,
-                }
-                for policy in chosen
-            }
-        )
+        about = {
+            each.name: {"summary": each.summary, "settings": each.model_dump(), "presets": each.presets}
+            for each in chosen
+        }
+        print_json({"policies": about})
     elif name is None:
         print_table(["Policy", "What it does"], [(policy.name, policy.summary) for policy in chosen])
     else:

@@ -8,7 +8,6 @@ from typer import Option
 
 from ermcore.cli import options
 from ermcore.cli.output import print_facts, print_json, progress_bar
-from ermcore.cli.plan import Within
 from ermcore.errors import InputError
 
 
@@ -20,7 +19,7 @@ def recommend(
     at: Annotated[
         str | None, Option(metavar="TIME", help="Local, as 2024-01-31T14:30. Default: now.")
     ] = None,
-    within: Within = "4:00",
+    within: options.Within = "4:00",
     scenario: options.ScenarioSource = None,
     city: options.CityFolder = None,
     crs: options.Crs = None,
@@ -33,9 +32,9 @@ def recommend(
 ) -> None:
     """Where the free units should go now. It advises; it is not a certified dispatch system."""
     from ermcore import load_city
+    from ermcore.clock import read_minutes
     from ermcore.progress import reporting_to
     from ermcore.study.planning import advice, wording
-    from ermcore.study.planning.trials import read_minutes
 
     try:
         moment = datetime.fromisoformat(at.strip()) if at else None

@@ -7,7 +7,6 @@ from typer import Option
 
 from ermcore.cli import options
 from ermcore.cli.output import print_facts, print_json, progress_bar
-from ermcore.errors import InputError
 
 
 def simulate(
@@ -36,12 +35,12 @@ def simulate(
 ) -> None:
     """Run one policy, on sampled or real calls."""
     from ermcore import load_city, load_scenario, save_run
+    from ermcore.city.travel import TRAVEL_WORDS
     from ermcore.clock import minutes_and_seconds
     from ermcore.planners.threads import use_threads
     from ermcore.study import runs
 
-    if out and out.exists() and not out.is_dir():
-        raise InputError(f"--out {out} is a file. Name a folder.")
+    options.check_out(out)
     place = load_city(city)
     chosen = load_scenario(place, scenario)
     flags = {"timezone": timezone, "crs": crs, "day_first": day_first, "encoding": encoding, "sheet": sheet}
@@ -62,7 +61,7 @@ def simulate(
         "Run": f"{info.policy} on {info.scenario.name} in {info.city}, {info.days} day(s) from {info.start}",
         "Calls": f"{summary['calls']:,}, "
         + ("real" if real else f"sampled from the forecast with seed {seed}"),
-        "Travel": "by road" if info.scenario.travel == "roads" else "by straight line",
+        "Travel": TRAVEL_WORDS[info.scenario.travel],
         **{
             name: minutes_and_seconds(summary[key])
             for name, key in figures.items()

@@ -28,7 +28,7 @@ def travel(
         return
     print_facts(
         {
-            "Time": f"{minutes_and_seconds(trip.seconds)} in free-flowing traffic, {trip.method}",
+            "Time": f"{minutes_and_seconds(trip.seconds)} in free-flowing traffic, {trip.note}",
             "Calibrated": f"{minutes_and_seconds(trip.calibrated_seconds)}, as the simulator drives it",
             "Distance": place.distance(trip.miles, decimals=2),
         }

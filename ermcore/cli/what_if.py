@@ -1,13 +1,11 @@
 """erm what-if and erm fragility"""
 
-from dataclasses import asdict
 from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
 from ermcore.cli import options
-from ermcore.cli.compare import Scheduler, Workers, print_frame
-from ermcore.cli.output import print_facts, print_json, progress_bar
+from ermcore.cli.output import print_facts, print_frame, print_json, progress_bar
 
 
 def what_if(
@@ -20,8 +18,8 @@ def what_if(
     start: options.Start = None,
     repeats: Annotated[int, Option(help="Each is on the days that follow the last.")] = 28,
     seed: options.Seed = 0,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     city: options.CityFolder = None,
     as_json: options.Json = False,
 ) -> None:
@@ -44,11 +42,7 @@ def what_if(
             **run,
         )
     if as_json:
-        effects = [
-            asdict(effect)
-            | {"overall": effect.overall._asdict(), "during": effect.during and effect.during._asdict()}
-            for effect in result.effects
-        ]
+        effects = [effect.summary() for effect in result.effects]
         print_json({"effects": effects, "repeats": result.repeats} | result.comparison.summary())
         return
     print(setting(result.comparison.design), end="\n\n")
@@ -65,8 +59,8 @@ def fragility(
     start: options.Start = None,
     days: Annotated[int, Option(help="Fewer, if the real calls run out.")] = 56,
     seed: options.Seed = 0,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     city: options.CityFolder = None,
     as_json: options.Json = False,
 ) -> None:

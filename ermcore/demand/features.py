@@ -54,7 +54,7 @@ def daily_weather(table: pd.DataFrame | None) -> DailyWeather:
     """Warmth is tens of degrees above the last fortnight's highs, so that it cannot stand in for season."""
     if table is None or table.empty:
         return DailyWeather(np.empty(0, np.int64), np.empty((len(WEATHER), 0)))
-    dates = pd.DatetimeIndex(table.get("date", table.index))
+    dates = pd.DatetimeIndex(table.index)
     table = table.reindex(columns=["rain_mm", "snow_mm", "high_c"]).astype(float).set_axis(dates).sort_index()
     warmth = (table["high_c"] - table["high_c"].rolling("14D").mean()) / 10
     values = np.vstack([np.log1p(table[["rain_mm", "snow_mm"]].clip(lower=0).T), warmth])

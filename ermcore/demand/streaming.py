@@ -17,6 +17,10 @@ from ermcore.demand.survival import SurvivalForecast
 from ermcore.demand.wall_clock import hour_start
 
 STEP_HOURS = 6
+MEMORY_HOURS = 1_000.0
+"""A coefficient moves as if what it knows rested on this many hours."""
+CELL_CALLS = 20.0
+"""A cell's level moves as if it rested on this many calls more."""
 _LONGEST_STEP = 0.25
 
 
@@ -33,10 +37,6 @@ class StreamingForecast:
     """Takes one step up the gradient of log L for each six hours of the history that it is handed."""
 
     model: SurvivalForecast
-    memory_hours: float = 1_000.0
-    """A coefficient moves as if what it knows rested on this many hours."""
-    cell_calls: float = 20.0
-    """A cell's level moves as if it rested on this many calls more."""
     name: str = "survival"
 
     def rates(self, times: np.ndarray, history: History | None = None) -> np.ndarray:
@@ -64,10 +64,10 @@ class StreamingForecast:
         due = batch.due(batch.design.log_rates(now.beta) + now.cell_levels)
         surprise = batch.calls - due
         fresh = batch.design.information(np.maximum(due, batch.calls))
-        kept = now.information * np.exp(-len(batch.exposure) / self.memory_hours)
+        kept = now.information * np.exp(-len(batch.exposure) / MEMORY_HOURS)
         # Counting the fresh part once for each coefficient stops them overshooting together in a surge.
         beta = now.beta + _limited(batch.design.weighted_sum(surprise) / (kept + len(fresh) * fresh))
-        cell_weight = self.cell_calls + self.memory_hours * self._cell_rates + due.sum(axis=0)
+        cell_weight = CELL_CALLS + MEMORY_HOURS * self._cell_rates + due.sum(axis=0)
         levels = now.cell_levels + _limited(surprise.sum(axis=0) / cell_weight)
         floor = self._fitted.information
         return Coefficients(np.maximum(beta, LOWEST), levels, np.maximum(kept + fresh, floor))
@@ -96,7 +96,7 @@ class StreamingForecast:
     @cached_property
     def _fitted(self) -> Coefficients:
         levels = np.zeros(len(self.model.grid))
-        return Coefficients(self.model.beta, levels, self.memory_hours * self.model.information)
+        return Coefficients(self.model.beta, levels, MEMORY_HOURS * self.model.information)
 
     @cached_property
     def _cell_rates(self) -> np.ndarray:

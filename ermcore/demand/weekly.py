@@ -14,6 +14,11 @@ ADDED_CALLS = 0.1
 """Given to every cell, so that a call in a cell that never had one has a finite score."""
 
 _LOG_STEPS = 512
+LEVEL_CALLS, CITY_HOUR_CALLS, AREA_CALLS, CELL_CALLS = 0.2, 20.0, 60.0, 20.0
+"""Each weighs a prior: an estimate with that many calls of its own is half its own."""
+BLUR_HOURS = 1.5
+OTHER_KIND_OF_DAY = 0.05
+"""What a weekday's call counts for at the weekend, and the reverse."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,43 +41,29 @@ class WeeklyForecast:
         return self.table[hour_of_week(wall_hours(times, self.timezone))]
 
 
-@dataclass(frozen=True)
-class Shrinkage:
-    """Each `_calls` weighs a prior: an estimate with that many calls of its own is half its own."""
-
-    level_calls: float = 0.2
-    city_hour_calls: float = 20.0
-    area_calls: float = 60.0
-    cell_calls: float = 20.0
-    blur_hours: float = 1.5
-    other_kind_of_day: float = 0.05
-    """What a weekday's call counts for at the weekend, and the reverse."""
-
-
 def fit_poisson(record: Record) -> PoissonForecast:
     return PoissonForecast((record.by_cell + ADDED_CALLS) / record.recorded.sum())
 
 
-def fit_weekly(record: Record, grid: Grid, shrinkage: Shrinkage | None = None) -> WeeklyForecast:
+def fit_weekly(record: Record, grid: Grid) -> WeeklyForecast:
     """rate = the cell's level × the city's profile × the cell's own tilt away from that profile.
 
     Each factor is a gamma-Poisson posterior mean, (calls + weight × prior) / (expected calls + weight).
     """
-    shrinkage = shrinkage or Shrinkage()
     slot = hour_of_week(record.hours.wall)
     exposure = np.bincount(slot, record.recorded, minlength=WEEK_HOURS)
     timed = record.timed
     counts = tally((slot[record.hour[timed]], record.cell[timed]), (WEEK_HOURS, record.cells))
     around = adjacency(grid)
 
-    profile = _city_profile(counts.sum(axis=1), exposure, shrinkage)
+    profile = _city_profile(counts.sum(axis=1), exposure)
     shares = profile * exposure / (profile @ exposure)
-    likeness = _likeness(shrinkage.blur_hours, shrinkage.other_kind_of_day)
+    likeness = _likeness(BLUR_HOURS, OTHER_KIND_OF_DAY)
     seen, due = likeness @ counts, np.outer(likeness @ shares, counts.sum(axis=0))
-    area_tilt = _shrink(seen @ around, due @ around, 1.0, shrinkage.area_calls)
-    shape = profile[:, None] * _shrink(seen, due, area_tilt, shrinkage.cell_calls)
+    area_tilt = _shrink(seen @ around, due @ around, 1.0, AREA_CALLS)
+    shape = profile[:, None] * _shrink(seen, due, area_tilt, CELL_CALLS)
 
-    calls = _cell_levels(record.by_cell, around, shrinkage.level_calls)
+    calls = _cell_levels(record.by_cell, around, LEVEL_CALLS)
     table = shape * calls / (exposure @ shape)
     for _ in range(5):  # tilts need not cancel, so rake until both the hours and the cells add up
         table *= (profile / table.sum(axis=1))[:, None]
@@ -108,14 +99,14 @@ def _likeness(blur_hours: float, other_kind: float) -> np.ndarray:
     return days * np.exp(-0.5 * (apart / blur_hours) ** 2)
 
 
-def _city_profile(counts: np.ndarray, exposure: np.ndarray, shrinkage: Shrinkage) -> np.ndarray:
+def _city_profile(counts: np.ndarray, exposure: np.ndarray) -> np.ndarray:
     """Each hour of the week against the mean. It leans on like days, and they on all days."""
     due = exposure * counts.sum() / exposure.sum()
     profile = np.ones(WEEK_HOURS)
     for likeness, weight in (
         (_likeness(1.0, 1.0), 5.0),
         (_likeness(0.4, 0.0), 20.0),
-        (np.eye(WEEK_HOURS), shrinkage.city_hour_calls),
+        (np.eye(WEEK_HOURS), CITY_HOUR_CALLS),
     ):
         profile = profile * _shrink(likeness @ counts, likeness @ (due * profile), 1.0, weight)
     return profile

@@ -1,4 +1,4 @@
-"""Turn a graph that osmnx made, or its GraphML file, into stretches."""
+"""Turn a GraphML file, as osmnx saves them, into stretches."""
 
 import io
 import math
@@ -17,12 +17,8 @@ from ermcore.inputs.road_tags import CLASS_SPEED_KPH, Road, speed_kph
 
 
 def read_stretches(data: bytes) -> list[Stretch]:
-    """The stretches of a GraphML file."""
-    return stretches_of(nx.read_graphml(io.BytesIO(data), force_multigraph=True))
-
-
-def stretches_of(graph: nx.MultiGraph) -> list[Stretch]:
     """One stretch for each drivable edge; an edge and its reverse make one two-way stretch."""
+    graph = nx.read_graphml(io.BytesIO(data), force_multigraph=True)
     ids = _whole_ids(graph)
     stretches: list[Stretch] = []
     unpaired: dict[bytes, int] = {}
@@ -60,7 +56,7 @@ def _points(graph: nx.MultiGraph, start: Hashable, end: Hashable, edge: Mapping[
     ends = np.array([[float(graph.nodes[node][axis]) for axis in "xy"] for node in (start, end)])
     if not (line := edge.get("geometry")):
         return ends
-    points = shapely.get_coordinates(shapely.from_wkt(line) if isinstance(line, str) else line)
+    points = shapely.get_coordinates(shapely.from_wkt(line))
     if math.dist(points[-1], ends[0]) < math.dist(points[0], ends[0]):
         points = points[::-1]
     return np.vstack([ends[0], points[1:-1], ends[1]])

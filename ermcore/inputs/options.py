@@ -22,3 +22,7 @@ class ReadOptions(BaseModel):
     swap_coordinates: bool = Field(default=False, description="Exchange latitude and longitude.")
     columns: dict[str, str] = Field(default_factory=dict, description="Column of a role; empty for none.")
     where: dict[str, list[str]] = Field(default_factory=dict, description="Values to keep, by column.")
+
+    def in_zone(self, timezone: str | None) -> "ReadOptions":
+        """With this zone, unless one was given."""
+        return self.model_copy(update={"timezone": self.timezone or timezone})

@@ -71,7 +71,7 @@ def _is_drivable(tags: Mapping[str, str]) -> bool:
 
 def speed_kph(highway: str, maxspeed: str) -> float:
     """The posted speed, or else the usual one for the class of road."""
-    return parse_maxspeed(maxspeed) or CLASS_SPEED_KPH.get(highway, CLASS_SPEED_KPH["road"])
+    return parse_maxspeed(maxspeed) or CLASS_SPEED_KPH[highway]
 
 
 def parse_maxspeed(text: str) -> float | None:

@@ -87,7 +87,9 @@ def _measures(values: pd.Series) -> pd.Series:
 
 def _to_metric(measures: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
     def stated(role: str, units: dict) -> float | None:
-        return next((units[word] for word in words(columns.get(role, "")).split()[1:] if word in units), None)
+        """In the order of `units`, so that the "in" of "Rain in mm" is no inch."""
+        named = words(columns.get(role, "")).split()[1:]
+        return next((units[unit] for unit in units if unit in named), None)
 
     hottest = measures[["high", "low"]].quantile(0.99, interpolation="lower").max()
     depth_units = [unit for role in ("rain", "snow") if (unit := stated(role, _MM_PER))]

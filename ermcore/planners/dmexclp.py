@@ -22,7 +22,7 @@ class Dmexclp(PolicySettings):
     title = "DMEXCLP"
     summary = "A unit that has just come free goes where it adds the most expected cover. No other moves."
 
-    threshold_min: float = setting(3.25, "Covered within (min)", "Minutes of driving.", gt=0, le=120)
+    within_min: float = setting(3.25, "Covered within (min)", "Minutes of driving.", gt=0, le=120)
     busy_chance: float = setting(
         0.15, "Chance that a unit is busy", "Higher values favour double cover.", ge=0, lt=1
     )
@@ -36,7 +36,7 @@ class _MostCover:
 
     def __init__(self, settings: Dmexclp, stage: Stage, outlook: Outlook) -> None:
         self._settings, self._stage, self._outlook = settings, stage, outlook
-        self._covers = (stage.station_seconds <= 60 * settings.threshold_min).astype(float)
+        self._covers = (stage.station_seconds <= 60 * settings.within_min).astype(float)
 
     def decide(self, view: View) -> Decision:
         """It places every unit that is on its way back, when it is asked at any moment but a release."""

@@ -12,6 +12,10 @@ class Static(PolicySettings):
     title = "Static"
     summary = "Every unit returns to its own station. Nothing is rebalanced."
 
+    @classmethod
+    def starting_as(cls, policy: PolicySettings) -> "Static":
+        return cls(**policy.model_dump(include={"placement", "depots", "depots_by_demand"}))
+
     def planner(self, stage: Stage, outlook: Outlook) -> Planner:
         return _StayPut()
 

@@ -4,20 +4,19 @@ import contextlib
 import hashlib
 import json
 from datetime import timedelta
-from pathlib import Path
 
 import numpy as np
 
 from ermcore import clock
 from ermcore.errors import StorageError
 from ermcore.files import cache_folder, write_atomically
-from ermcore.kernels import source_digest
 from ermcore.planners.rollout import mean_response
 from ermcore.planners.threads import in_parallel
 from ermcore.progress import report
 from ermcore.sim.calls import arrivals, call_records
 from ermcore.sim.fleet import units_at
 from ermcore.sim.stage import Stage, set_stage
+from ermcore.version import program_digest
 
 TUNING_CALLS = 60_000
 UNIT_CALL_PAIRS = 2_500_000
@@ -41,7 +40,7 @@ def tuned_stations(stage: Stage, starts: list[np.ndarray]) -> np.ndarray:
     key = tuning_key(stage)
     if key in stage.city.placements:
         return np.array(stage.city.placements[key])
-    path = cache_folder() / "placements" / f"{stage.city.digest}-{key}-{source_digest(Path(__file__))}.json"
+    path = cache_folder() / "placements" / f"{stage.city.digest}-{key}-{program_digest()}.json"
     with contextlib.suppress(OSError, ValueError):
         return np.array(json.loads(path.read_bytes()), int).reshape(stage.scenario.units)
     stations = _swap_search(stage, starts)

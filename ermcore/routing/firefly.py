@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ermcore.kernels import kernel
+from ermcore.kernels import inner_kernel, kernel
 from ermcore.routing.maze import Maze, path_cost
 from ermcore.routing.walks import Scratch, mark_heads, reached_after, scratch_for, straightened, walk
 
@@ -61,7 +61,7 @@ def _fly(
                 lengths[fly], costs[fly] = len(path), cost
 
 
-@kernel
+@inner_kernel
 def _most_attractive(
     maze: Maze, scratch: Scratch, paths: np.ndarray, lengths: np.ndarray, costs: np.ndarray, fly: int
 ) -> int:
@@ -79,7 +79,7 @@ def _most_attractive(
     return leader
 
 
-@kernel
+@inner_kernel
 def _drawn_toward(
     maze: Maze, scratch: Scratch, own: np.ndarray, leader: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
@@ -98,7 +98,7 @@ def _drawn_toward(
     return straightened(maze, scratch, np.concatenate((own[:leaves], leader[first:last], own[rejoins:])))
 
 
-@kernel
+@inner_kernel
 def _fluttered(
     maze: Maze, no_scent: np.ndarray, scratch: Scratch, own: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:

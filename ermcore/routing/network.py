@@ -111,7 +111,7 @@ def street_network(streets: Streets, name: str) -> Network:
 
 def _link_network(city: City) -> Network:
     """Each cell, station and hospital is joined both ways to its nearest, at the travel tables' figures."""
-    tables = city.travel("roads" if city.roads else "straight")
+    tables = city.travel(city.usual_travel)
     places = np.arange(len(tables.xy))
     ranks = list(range(1, min(LINKS_A_PLACE + 1, len(places)) + 1))
     _, near = KDTree(tables.xy).query(tables.xy, k=ranks)

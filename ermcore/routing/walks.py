@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ermcore.kernels import hot_kernel, kernel
+from ermcore.kernels import hot_kernel, inner_kernel, kernel
 from ermcore.routing.maze import Maze, step_cost
 
 LEAST_GREED, MOST_GREED = 1.0, 7.0
@@ -66,7 +66,7 @@ def walk(
     return scratch.path[:0].copy()
 
 
-@kernel
+@inner_kernel
 def straightened(maze: Maze, scratch: Scratch, path: np.ndarray) -> np.ndarray:
     """Without its loops, and without detours that one street between two of its own junctions cuts off."""
     mark_heads(maze, scratch, path)

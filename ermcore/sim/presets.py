@@ -24,6 +24,7 @@ def scenario_names(city: City) -> list[str]:
 
 
 def preset(city: City, name: str | None = None) -> Scenario:
+    """Stored scenarios build on these, so a setting added later must keep its field's default here."""
     name = name or city.demand().name
     if name not in scenario_names(city):
         raise InputError(
@@ -31,7 +32,7 @@ def preset(city: City, name: str | None = None) -> Scenario:
             f"Choose {', '.join(scenario_names(city))}, or a .toml file."
         )
     demand = name if name != "paper" else "crashes" if "crashes" in city.demands else city.demand().name
-    values: dict[str, Any] = {"name": name, "demand": demand, "travel": "roads" if city.roads else "straight"}
+    values: dict[str, Any] = {"name": name, "demand": demand, "travel": city.usual_travel}
     if name in ("crashes", "paper"):
         values |= {"units": min(PAPERS_FLEET, len(city.stations)), "capacity": 1, "delay_s": 0}
         values |= {"travel": "centres", "calibrated": False} if name == "paper" else {}

@@ -16,6 +16,8 @@ from ermcore.sim.stage import Stage
 
 OUTCOMES = ("served", "late", "given_up", "waiting")
 """`late` and `given_up` occur only with patients' endurance, and `waiting` only before a run has ended."""
+WAY_COLUMNS = {"via_place": "via", "last_place": "last", "goal_place": "goal"}
+"""A player draws a leg by these fields of `records.LEG`. They are not saved."""
 _NOT_IN_A_SUMMARY = {"scenario", "until_s", "timezone", "policy_settings", "city_digest", "erm_version"}
 
 
@@ -128,7 +130,7 @@ def _legs(stage: Stage, fleet: Fleet, until: float) -> pd.DataFrame:
             **{field: legs[field] for field in ("from_lat", "from_lon", "to_lat", "to_lon", "miles")},
             "call_id": pd.arrays.IntegerArray(legs["call"] + 1, legs["call"] < 0),
             "station": pd.Categorical.from_codes(station, stage.station_names),
-            **{f"{field}_place": legs[field] for field in ("via", "last", "goal")},
+            **{column: legs[field] for column, field in WAY_COLUMNS.items()},
         },
         copy=False,
     )

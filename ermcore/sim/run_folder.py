@@ -2,13 +2,14 @@
 
 import hashlib
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from ermcore.errors import InputError, StorageError
 from ermcore.files import check_version, write_together
-from ermcore.sim.run import Run, RunInfo
+from ermcore.sim.run import WAY_COLUMNS, Run, RunInfo
 from ermcore.spreadsheets import csv_text, read_csv_text
 
 FORMAT_VERSION = 1
@@ -21,7 +22,8 @@ _TEXT_COLUMNS = {
 
 
 def save_run(run: Run, folder: str | Path) -> None:
-    tables = {f"{name}.csv": csv_text(getattr(run, name)) for name in _TEXT_COLUMNS}
+    kept = replace(run, legs=run.legs.drop(columns=list(WAY_COLUMNS), errors="ignore"))
+    tables = {f"{name}.csv": csv_text(getattr(kept, name)) for name in _TEXT_COLUMNS}
     manifest = {
         "format_version": FORMAT_VERSION,
         "run": run.info.model_dump(mode="json"),
@@ -56,4 +58,5 @@ def load_run(folder: str | Path) -> Run:
 
 
 def _checksum(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
+    """Blind to line endings, which git may change."""
+    return hashlib.sha256(text.replace("\r\n", "\n").encode()).hexdigest()

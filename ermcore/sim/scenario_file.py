@@ -47,7 +47,7 @@ def parse_scenario(
         raise InputError(f"{where} is not UTF-8 text. Save it again as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{where} is not valid TOML: {error}.") from None
-    check_version(values.pop("format_version", FORMAT_VERSION), FORMAT_VERSION, where)
+    check_version(values.pop("format_version", 1), FORMAT_VERSION, where)
     base_name = values.pop("base", None)
     if base_name is not None and base_name not in scenario_names(city):
         raise InputError(

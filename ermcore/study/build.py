@@ -1,7 +1,8 @@
 """From people's files to a city."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -11,12 +12,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ermcore import clock, inputs, limits
+from ermcore import clock, inputs
 from ermcore.city.areas import label_cells
 from ermcore.city.calibration import calibrate, compare_with_pairs
 from ermcore.city.city import City
 from ermcore.city.demand import Demand, Figures
-from ermcore.city.grid import METRES_PER_MILE, Grid, grid_over
+from ermcore.city.grid import Grid, grid_over, unit_metres
 from ermcore.city.new_sites import training_places
 from ermcore.city.regions import stored_regions
 from ermcore.city.road_tables import choose_anchors, road_travel
@@ -27,16 +28,19 @@ from ermcore.inputs import Incidents, ReadOptions, Sites
 from ermcore.inputs.arcgis import local_copy
 from ermcore.inputs.earth import zone_named
 from ermcore.inputs.pairs import read_trip_pairs
+from ermcore.inputs.sieve import FILTERED_OUT
 from ermcore.planners.placement import place_units
 from ermcore.planners.tuning import tuning_key
 from ermcore.progress import Progress, quiet, reporting_to
 from ermcore.sim.presets import preset, scenario_names
 from ermcore.sim.stage import set_stage
+from ermcore.study.calls import calls_inside, days_covered
 
 if TYPE_CHECKING:
     import networkx as nx
 
 PathLike = str | Path
+OTHER_FILES = ("stations", "hospitals", "boundary", "areas", "weather")
 HELD_OUT_SHARE = 0.2
 FARTHEST_SITE_M = 50_000
 FAR_FROM_A_ROAD_M = 1_000
@@ -55,8 +59,8 @@ def build_city(
     areas: Sequence[PathLike] = (),
     weather: PathLike | None = None,
     timezone: str | None = None,
-    train_until: date | Mapping[str, date] | None = None,
-    cell_m: float = METRES_PER_MILE,
+    train_until: date | str | Mapping[str, date | str] | None = None,
+    cell_m: float | None = None,
     distance_unit: Literal["miles", "km"] = "miles",
     reading: Mapping[str, ReadOptions] | None = None,
     check_travel: PathLike | None = None,
@@ -67,30 +71,37 @@ def build_city(
 
     Stations, hospitals and incidents are files, or the addresses of ArcGIS layers.
     Streets come from `roads`, or are downloaded for `place`; with neither, travel is by straight line.
-    `reading` overrules guesses, by demand name or for "stations" or "hospitals". `check_travel` names a
-    CSV of trips timed by another router. What was dropped or assumed is in the city's `notes`.
+    `reading` overrules guesses, by the name of a demand or of another file's argument. A cell is one
+    `distance_unit` wide by default. `check_travel` names a CSV of trips timed by another router. What was
+    dropped or assumed is in the city's `notes`.
     """
     reading, notes = reading or {}, list[str]()
-    cuts = train_until if isinstance(train_until, Mapping) else dict.fromkeys(incidents, train_until)
-    _check_names(incidents, cuts)
+    days = train_until if isinstance(train_until, Mapping) else dict.fromkeys(incidents, train_until)
+    cuts = {demand: clock.as_date(day, "--train-until") for demand, day in days.items() if day is not None}
+    _check_names(incidents, cuts, reading)
+    if roads and place:
+        raise InputError("Give `roads` or `place`, not both.")
+    unit_m = unit_metres(distance_unit)
     progress("Reading files", 0)
     station_sites = _read_sites(stations, "stations", reading, notes, progress)
     hospital_sites = _read_sites(hospitals, "hospitals", reading, notes, progress) if hospitals else None
-    limits.check("stations", len(station_sites.rows), limits.STATIONS, "Leave some out.")
     calls = {}
     for demand, path in incidents.items():
         options = reading.get(demand, ReadOptions())
         with local_copy(path, demand, progress) as file:
-            calls[demand] = inputs.read_incidents(file, options.model_copy(update=_zone(options, timezone)))
+            calls[demand] = inputs.read_incidents(file, options.in_zone(timezone))
     if timezone is None or timezone.upper() == "UTC":  # UTC describes a file's times, and no city's clocks
         timezone = inputs.timezone_at(*next(iter(calls.values())).rows[["lat", "lon"]].median())
     else:
         timezone = zone_named(timezone).key
-    layers = {_layer_name(path): inputs.read_areas(path) for path in areas}
+    with _flags_named_for("areas"):
+        layers = {_layer_name(path): inputs.read_areas(path, reading.get("areas")) for path in areas}
     notes += [f"{key}: {warning}" for key, layer in layers.items() for warning in layer.attrs["warnings"]]
-    daily_weather = inputs.read_weather(weather) if weather else None
+    with _flags_named_for("weather"):
+        daily_weather = inputs.read_weather(weather, reading.get("weather")) if weather else None
     pairs = read_trip_pairs(check_travel) if check_travel else None
-    outline = inputs.read_boundary(boundary) if boundary else None
+    with _flags_named_for("boundary"):
+        outline = inputs.read_boundary(boundary, reading.get("boundary")) if boundary else None
 
     graph = None
     if roads or place:
@@ -99,7 +110,10 @@ def build_city(
         credits = (*credits, DOWNLOADED_STREETS) if place else credits
     if outline is None:
         notes.append("No boundary was given: the grid covers the stations and the bulk of the incidents.")
-    grid = grid_over(_hull(station_sites, calls) if outline is None else outline, cell_m=cell_m)
+    grid = grid_over(
+        _hull(station_sites, calls) if outline is None else outline,
+        cell_m=unit_m if cell_m is None else cell_m,
+    )
 
     city = City(
         name=name,
@@ -141,21 +155,6 @@ def road_graph(
         return inputs.download_place(place or "")
 
 
-def call_rows(read: Incidents, grid: Grid) -> pd.DataFrame:
-    """Incidents as a city holds them (see `Demand.rows`), with cell -1 for those outside the grid."""
-    rows = read.rows
-    return pd.DataFrame(
-        {
-            "time": (rows["time"] - pd.Timestamp(0, tz="UTC")).dt.total_seconds(),
-            "lat": rows["lat"],
-            "lon": rows["lon"],
-            "cell": grid.cell_of(rows["lat"], rows["lon"]).astype(np.int32),
-            "time_known": rows["time_known"],
-            "response_s": (rows["arrival"] - rows["time"]).dt.total_seconds(),
-        }
-    )
-
-
 def default_scenario_note(city: City) -> str:
     scenario = preset(city)
     transport = "no transport"
@@ -167,21 +166,31 @@ def default_scenario_note(city: City) -> str:
     )
 
 
-def _check_names(incidents: Mapping[str, PathLike], cuts: Mapping[str, date | None]) -> None:
+def _check_names(
+    incidents: Mapping[str, PathLike], cuts: Mapping[str, date], reading: Mapping[str, ReadOptions]
+) -> None:
     if not incidents:
         raise InputError("A city needs incidents. Give --incidents NAME=FILE.")
     for name in incidents:
-        if not re.fullmatch(r"[\w-]{1,40}", name) or name in ("stations", "hospitals", "paper"):
+        if not re.fullmatch(r"[\w-]{1,40}", name) or name in (*OTHER_FILES, "paper"):
             raise InputError(
                 f"{name!r} cannot name a demand. Use up to 40 letters, digits, - and _, "
-                "other than stations, hospitals or paper."
+                f"other than {', '.join(OTHER_FILES)} or paper."
             )
     for name in cuts.keys() - incidents.keys():
         raise InputError(f"--train-until names {name!r}, but the demands are: {', '.join(incidents)}.")
+    for name in reading.keys() - {*incidents, *OTHER_FILES}:
+        raise InputError(f"No file is named {name!r}. Choose from: {', '.join([*incidents, *OTHER_FILES])}.")
 
 
-def _zone(options: ReadOptions, timezone: str | None) -> dict[str, str | None]:
-    return {"timezone": options.timezone or timezone}
+@contextmanager
+def _flags_named_for(kind: str) -> Iterator[None]:
+    """A reader's message advises flags, which in a build reach this file only with its name."""
+    try:
+        yield
+    except InputError as error:
+        advice = re.sub("--(sheet|column|where) ", rf"\g<0>{kind}:", str(error))
+        raise type(error)(advice.replace("--swap-coordinates", f"--swap-coordinates-in {kind}")) from error
 
 
 def _layer_name(path: PathLike) -> str:
@@ -191,11 +200,10 @@ def _layer_name(path: PathLike) -> str:
 def _read_sites(
     path: PathLike, kind: str, reading: Mapping[str, ReadOptions], notes: list[str], progress: Progress
 ) -> Sites:
-    with local_copy(path, kind, progress) as file:
+    with local_copy(path, kind, progress) as file, _flags_named_for(kind):
         sites = inputs.read_sites(file, reading.get(kind))
-    if sites.rows.empty:
-        raise InputError(f"{path} holds no {kind}. It needs a row for each, with a latitude and a longitude.")
-    notes += [f"{kind}: dropped {count:,} ({reason})." for reason, count in sites.dropped.items() if count]
+    if filtered := sites.dropped.get(FILTERED_OUT):
+        notes.append(f"{kind}: dropped {filtered:,} ({FILTERED_OUT}).")
     notes += [f"{kind}: {warning}" for warning in sites.warnings]
     return sites
 
@@ -225,11 +233,8 @@ def _stations(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if not units.any():
         notes.append("The stations file gives no staffing: the default fleet is sized from the demand.")
     capacity = np.maximum(rows["capacity"].fillna(1).astype(int), units)
-    repeat = rows.groupby("name").cumcount()
-    names = rows["name"].where(repeat == 0, rows["name"] + " (" + (repeat + 1).astype(str) + ")")
-    return rows[["lat", "lon"]].assign(
-        name=names, units=units, capacity=capacity, engines=rows["engines"].fillna(0).astype(int)
-    )[["name", "lat", "lon", "units", "capacity", "engines"]]
+    engines = rows["engines"].fillna(0).astype(int)
+    return rows[["name", "lat", "lon"]].assign(units=units, capacity=capacity, engines=engines)
 
 
 def _hospitals(grid: Grid, sites: Sites | None, path: PathLike | None, notes: list[str]) -> pd.DataFrame:
@@ -242,16 +247,13 @@ def _hospitals(grid: Grid, sites: Sites | None, path: PathLike | None, notes: li
 def demand_from(
     name: str, read: Incidents, grid: Grid, timezone: str, cut: date | None, notes: list[str]
 ) -> Demand:
-    rows = call_rows(read, grid)
-    dropped = read.dropped | {"outside the grid": int((rows["cell"] < 0).sum())}
-    rows = rows[rows["cell"] >= 0].reset_index(drop=True)
+    rows, dropped = calls_inside(read, grid)
     if rows.empty:
         raise InputError(f"No incident of {name!r} lies inside the boundary. Are these files of one place?")
-    reasons = "; ".join(f"{count:,} {reason}" for reason, count in dropped.items() if count) or "none"
-    notes.append(f"{name}: kept {len(rows):,} of {read.total:,} rows. Dropped: {reasons}.")
+    notes.append(f"{name}: kept {len(rows):,} of {read.total:,} rows. Dropped: {dropped or 'none'}.")
     notes += [f"{name}: {warning}" for warning in read.warnings]
 
-    first_day, last_day = (clock.local(moment, timezone).date() for moment in rows["time"].iloc[[0, -1]])
+    first_day, last_day = days_covered(rows, timezone)
     end_day = last_day + timedelta(1)
     if cut is None:
         # By calls and not by days, since a few stray dates can stretch a file's span by years.

@@ -35,6 +35,7 @@ from ermcore.routing.settings import Method, RouteSettings
 FLEET_COLUMNS = ["name", "type", "capacity", "lat", "lon"]
 LEVEL_SHARES = (0.5, 0.3, 0.2)
 """Of levels 1, 2 and 3 among random emergencies (Chen, Giri and Rajendran, 2021)."""
+MOST_NAMED = 6
 ENGINE_CAPACITY = 2
 EXAMPLE_POLICE_CAPACITIES = (1, 2, 1, 3, 1, 2)
 CITY_FLEET_NOTE = (
@@ -46,12 +47,12 @@ STRAIGHT_NOTE = "The fleet lies outside {city}, so it is dispatched by straight 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """One vehicle's trip. Its figures are its first route's, or with no route a straight line's."""
+    """One vehicle's trip. Its figures are its route's, or with no route a straight line's."""
 
     vehicle: Vehicle
     seconds: float
     miles: float
-    routes: dict[Method, Route]
+    route: Route | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +89,7 @@ class Dispatch:
         sent = [
             response.vehicle.model_dump()
             | {"seconds": response.seconds, "miles": response.miles}
-            | {"routes": [found.summary() for found in response.routes.values()]}
+            | {"route": response.route and response.route.summary()}
             for response in self.responses
         ]
         return {
@@ -100,9 +101,9 @@ class Dispatch:
             "sentence": self.sentence,
         }
 
-    def _listed(self, numbers: Sequence[int], most: int = 6) -> str:
-        names = [self.fleet[number].name for number in numbers[:most]]
-        names += [f"{len(numbers) - most} more"] if len(numbers) > most else []
+    def _listed(self, numbers: Sequence[int]) -> str:
+        names = [self.fleet[number].name for number in numbers[:MOST_NAMED]]
+        names += [f"{len(numbers) - MOST_NAMED} more"] if len(numbers) > MOST_NAMED else []
         return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
@@ -111,7 +112,7 @@ def dispatch(
     fleet: Fleet,
     emergencies: Sequence[Emergency],
     *,
-    methods: Sequence[Method] = ("exact",),
+    method: Method = "exact",
     settings: RouteSettings | None = None,
     closed: Sequence[Closure] = (),
     progress: Progress = quiet,
@@ -131,18 +132,10 @@ def dispatch(
             choice = choose(fleet, emergency, road_costs(network, fleet, emergency.point, settings, closed))
             responses, notes = [], [LINKS_NOTE] if network.kind == "links" else []
             for vehicle in (fleet[sent] for sent in choice.sent):
-                routes = {}
-                for method in methods:
-                    progress(
-                        "Finding routes", (number + len(responses) / len(choice.sent)) / len(emergencies)
-                    )
-                    routes[method] = find_route(
-                        network, vehicle.point, emergency.point, method, settings, closed
-                    )
-                    notes += routes[method].notes
-                responses.append(
-                    Response(vehicle, routes[methods[0]].seconds, routes[methods[0]].miles, routes)
-                )
+                progress("Finding routes", (number + len(responses) / len(choice.sent)) / len(emergencies))
+                route = find_route(network, vehicle.point, emergency.point, method, settings, closed)
+                responses.append(Response(vehicle, route.seconds, route.miles, route))
+                notes += route.notes
         done.append(Dispatch(emergency, fleet, choice, tuple(responses), tuple(dict.fromkeys(notes))))
         fleet = done[-1].fleet_after
     return done
@@ -225,7 +218,7 @@ def example_emergency(city: City, fleet: Fleet) -> Emergency:
     """In the busy cell farthest from a station, to show some driving; or amid a fleet from elsewhere."""
     if is_inside(city, fleet):
         busy = np.argsort(city.demand().counts)[-(city.cells // 10 + 1) :]
-        tables = city.travel("roads" if city.roads else "straight")
+        tables = city.travel(city.usual_travel)
         lat, lon = city.anchors[busy[tables.seconds[np.ix_(city.station_places, busy)].min(axis=0).argmax()]]
     else:
         lat, lon = np.median([vehicle.point for vehicle in fleet], axis=0)
@@ -238,7 +231,7 @@ def notes_of(dispatches: Iterable[Dispatch]) -> list[str]:
 
 def _by_straight_line(vehicle: Vehicle, metres: float) -> Response:
     miles = metres / METRES_PER_MILE
-    return Response(vehicle, 3600 * miles / STRAIGHT_MPH, miles, {})
+    return Response(vehicle, 3600 * miles / STRAIGHT_MPH, miles, None)
 
 
 def _filled(row: dict[str, Any]) -> dict[str, Any]:

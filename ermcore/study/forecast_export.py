@@ -1,7 +1,5 @@
 """A table with a row for each cell, as files for a spreadsheet or a GIS."""
 
-import json
-
 import pandas as pd
 
 from ermcore.city.grid import Grid
@@ -14,10 +12,4 @@ def cells_csv(table: pd.DataFrame) -> str:
 
 
 def cells_geojson(table: pd.DataFrame, grid: Grid) -> str:
-    rings = grid.corners[table.index][:, [0, 1, 2, 3, 0], ::-1].round(6).tolist()
-    properties = table.round(_DECIMALS).reset_index().to_dict(orient="records")
-    features = [
-        {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [ring]}, "properties": values}
-        for ring, values in zip(rings, properties, strict=True)
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features})
+    return grid.geojson(table.index, table.round(_DECIMALS).reset_index().to_dict(orient="records"))

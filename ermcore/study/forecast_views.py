@@ -108,11 +108,11 @@ def by_hour_of_week(
     return table.groupby(["weekday", "hour"], as_index=False).mean()
 
 
-def outlook(calls: CallHistory, forecast: Forecast, moment: datetime, hours: float = 4) -> Outlook:
-    """The hours after a local moment. Where the city has rows, the model is told the calls before it."""
+def outlook(calls: CallHistory, forecast: Forecast, moment: datetime) -> Outlook:
+    """The four hours after a local moment. Where the city has rows, the model is told the calls before it."""
     timezone = calls.city.timezone
     start = clock.epoch(moment, timezone)
-    end = start + hours * clock.HOUR
+    end = start + 4 * clock.HOUR
     edges = np.append(np.arange(hour_start(start, timezone), end, clock.HOUR).clip(min=start), end)
     lengths = np.diff(edges) / clock.HOUR
     expected = forecast.rates(edges[:-1], _calls_before(calls, start)) * lengths[:, None]

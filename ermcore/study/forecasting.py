@@ -19,6 +19,7 @@ from ermcore.demand.survival import SurvivalForecast
 from ermcore.demand.trial import Trial
 from ermcore.errors import InputError
 from ermcore.inputs import ReadOptions
+from ermcore.study.calls import days_covered
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def score_forecast(
     model: str | None = None,
     *,
     against: str | Path | None = None,
-    start: date | None = None,
+    start: date | str | None = None,
     days: int | None = None,
     streaming: bool = False,
     weather: str | Path | None = None,
@@ -57,8 +58,8 @@ def score_forecast(
 
     `weather` names a file of daily weather to tell the survival model; otherwise it is told none.
     """
-    found = city.demand(demand)
-    forecast = _chosen_forecast(city, found, model, streaming, weather)
+    found, start = city.demand(demand), None if start is None else clock.as_date(start, "--start")
+    forecast = _chosen_forecast(city, found, model, streaming, weather, reading or ReadOptions())
     if against is None and found.train_until == found.end_day:
         raise InputError(f"{found.name} has no held-out period. Give later calls with --against FILE.")
     if against is None and start is None and days is None and weather is None and not streaming:
@@ -124,17 +125,24 @@ def verdict(demand: Demand) -> str:
 
 
 def _chosen_forecast(
-    city: City, demand: Demand, model: str | None, streaming: bool, weather: str | Path | None
+    city: City,
+    demand: Demand,
+    model: str | None,
+    streaming: bool,
+    weather: str | Path | None,
+    reading: ReadOptions,
 ) -> Forecast:
     if not streaming and weather is None:
         return load_forecast(city, demand.name, model)
     forecast = load_forecast(city, demand.name, model or "survival")
     if not isinstance(forecast, SurvivalForecast):
-        raise InputError(f"The {model} model takes neither --stream nor --weather. Give --model survival.")
+        raise InputError(f"The {model} model takes neither --streaming nor --weather. Give --model survival.")
     if weather is not None:
         if not any(forecast.beta[FEATURES.index(name)] for name in WEATHER):
             raise InputError(f"{demand.name} was fitted without weather. Rebuild the city with --weather.")
-        forecast = forecast.with_weather(inputs.read_weather(weather))
+        forecast = forecast.with_weather(
+            inputs.read_weather(weather, ReadOptions(day_first=reading.day_first))
+        )
     return StreamingForecast(forecast) if streaming else forecast
 
 
@@ -164,15 +172,10 @@ def _calls(
     return replay.rows, list(replay.notes)
 
 
-def _span(city: City, rows: pd.DataFrame) -> tuple[date, date]:
-    first, last = (clock.local(moment, city.timezone).date() for moment in rows["time"].agg(["min", "max"]))
-    return first, last
-
-
 def _period(
     city: City, demand: Demand, rows: pd.DataFrame, start: date | None, days: int | None, notes: list[str]
 ) -> tuple[date, date]:
-    first, last = _span(city, rows)
+    first, last = days_covered(rows, city.timezone)
     if start is None:
         start = first if last < demand.first_day else max(first, demand.train_until)
     if days is None:

@@ -11,6 +11,7 @@ import shapely
 
 from ermcore.city.city import City
 from ermcore.city.grid import grid_over
+from ermcore.city.travel import TRAVEL_WORDS
 from ermcore.errors import InputError
 from ermcore.inputs import Incidents, ReadOptions, Sites, read_incidents, read_sites
 from ermcore.inputs.earth import distance_m
@@ -64,7 +65,7 @@ def describe_city(city: City) -> dict[str, Any]:
         "cell_m": city.grid.cell_m,
         "stations": len(city.stations),
         "hospitals": len(city.hospitals),
-        "travel": "roads" if city.roads else "straight",
+        "travel": city.usual_travel,
         "has_streets": city.streets is not None,
         "demands": {
             demand.name: {
@@ -85,7 +86,7 @@ def describe_city(city: City) -> dict[str, Any]:
 
 def city_facts(city: City) -> dict[str, str]:
     """The same, for people to read."""
-    travel = "by road" if city.roads else "by straight line"
+    travel = TRAVEL_WORDS[city.usual_travel]
     facts = {
         "City": f"{city.name} ({city.timezone}), with distances in {city.distance_unit}",
         "Grid": f"{city.cells:,} cells of {city.grid.cell_m:,.0f} m, in {city.grid.crs}",

@@ -18,7 +18,7 @@ from scipy.spatial.distance import cdist
 
 from ermcore.city.city import City
 from ermcore.city.demand import Demand, Figures
-from ermcore.city.grid import METRES_PER_MILE, Grid, local_crs
+from ermcore.city.grid import METRES_PER_MILE, Grid, local_crs, unit_metres
 from ermcore.city.regions import STORED_REGIONS
 from ermcore.city.travel import STRAIGHT_MPH, Travel
 from ermcore.demand.actuals import UNTIMED, Actuals, month_edges
@@ -49,8 +49,7 @@ def build_matrix_city(
 ) -> City:
     """From a file of distances in `distance_unit`, and a file with a column such as `calls_per_hour`."""
     matrix = read_distances(distances)
-    if distance_unit == "km":
-        matrix = replace(matrix, direct=matrix.direct * 1000 / METRES_PER_MILE)
+    matrix = replace(matrix, direct=matrix.direct * (unit_metres(distance_unit) / METRES_PER_MILE))
     city = matrix_city(matrix, read_rates(rates, matrix.names), name=name, speed_mph=speed_mph)
     return replace(city, distance_unit=distance_unit)
 

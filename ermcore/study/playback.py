@@ -59,7 +59,7 @@ class Take:
 
     def without_rebalancing(self) -> "Take":
         """The same units, left at the stations where they start."""
-        return replace(self, policy=Static(placement=self.policy.placement, depots=self.policy.depots))
+        return replace(self, policy=Static.starting_as(self.policy))
 
 
 class Recording:

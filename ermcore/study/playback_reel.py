@@ -10,7 +10,7 @@ from ermcore.city.trips import street_line
 from ermcore.demand import load_forecast
 from ermcore.planners.hierarchical.regions import divide
 from ermcore.sim import timetable
-from ermcore.sim.run import Run
+from ermcore.sim.run import WAY_COLUMNS, Run
 from ermcore.sim.simulation import Simulation
 from ermcore.sim.stage import Stage
 from ermcore.study.playback_ground import DECIMALS, outlines
@@ -28,7 +28,7 @@ class Lines:
         self._known: dict[tuple[Any, ...], list[list[float]]] = {}
 
     def of(self, legs: pd.DataFrame) -> list[list[list[float]]]:
-        columns = ["from_lat", "from_lon", "to_lat", "to_lon", "via_place", "last_place", "goal_place"]
+        columns = ["from_lat", "from_lon", "to_lat", "to_lon", *WAY_COLUMNS]
         keys = list(zip(legs["kind"].isin(DRIVES), *(legs[name].tolist() for name in columns), strict=True))
         for key in set(keys) - self._known.keys():
             drives, start, end = key[0], key[1:3], key[3:5]

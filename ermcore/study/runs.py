@@ -17,7 +17,7 @@ from ermcore.sim.run import Run
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.scenario_file import load_scenario
 from ermcore.sim.simulation import Simulation
-from ermcore.study.build import call_rows
+from ermcore.study.calls import calls_inside, days_covered
 
 PROGRESS_STEPS = 50
 
@@ -48,17 +48,13 @@ def load_replay(
                 "or build the city from its files."
             )
         return Replay(rows, f"{city.name}'s records of {city.demand(demand).name}")
-    options = reading or ReadOptions()
-    read = read_incidents(source, options.model_copy(update={"timezone": options.timezone or city.timezone}))
-    rows = call_rows(read, city.grid)
-    inside = rows[rows["cell"] >= 0].reset_index(drop=True)
+    read = read_incidents(source, (reading or ReadOptions()).in_zone(city.timezone))
+    inside, dropped = calls_inside(read, city.grid)
     if inside.empty:
         raise InputError(
             f"No incident in {source} lies inside {city.name}. Give the --city that they belong to."
         )
-    dropped = read.dropped | {"outside the grid": len(rows) - len(inside)}
-    reasons = "; ".join(f"{count:,} {reason}" for reason, count in dropped.items() if count)
-    notes = [f"Dropped from all of {Path(source).name}: {reasons}."] if reasons else []
+    notes = [f"Dropped from all of {Path(source).name}: {dropped}."] if dropped else []
     return Replay(inside, str(source), (*notes, *read.warnings))
 
 
@@ -83,9 +79,7 @@ def run_span(
         raise InputError(f"The run starts on {first_day}. Give a --start between 1971 and 2200.")
     if replay is None:
         return first_day, days
-    earliest, latest = (
-        clock.local(moment, city.timezone).date() for moment in replay.rows["time"].iloc[[0, -1]]
-    )
+    earliest, latest = days_covered(replay.rows, city.timezone)
     if chosen is None and not earliest <= first_day <= latest:
         first_day = earliest
     last_day = first_day + timedelta(days - 1)
@@ -95,6 +89,16 @@ def run_span(
             f"{latest}. Give a --start and --days within them."
         )
     return first_day, days
+
+
+def check_seed(seed: int) -> None:
+    if not 0 <= seed < 2**62:
+        raise InputError(f"--seed must be a whole number from 0 up to 2⁶², not {seed}.")
+
+
+def check_warm_up(hours: float) -> None:
+    if not 0 <= hours <= 168:
+        raise InputError(f"--warm-up must be 0 to 168 hours, not {hours:g}.")
 
 
 def start_simulation(
@@ -110,10 +114,8 @@ def start_simulation(
 ) -> Simulation:
     """A run at its first moment, to step, run until a time, or branch. The arguments are `simulate`'s."""
     settings, scenario = parse_policy(policy), load_scenario(city, scenario)
-    if not 0 <= seed < 2**62:
-        raise InputError(f"--seed must be a whole number from 0 up to 2⁶², not {seed}.")
-    if not 0 <= warm_up_hours <= 168:
-        raise InputError(f"The warm-up must be 0 to 168 hours, not {warm_up_hours}.")
+    check_seed(seed)
+    check_warm_up(warm_up_hours)
     real = load_replay(city, replay, scenario.demand)
     first_day, days = run_span(city, scenario, real, start, days)
     rows = real.rows if real else None

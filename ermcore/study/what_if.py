@@ -32,6 +32,7 @@ from ermcore.study.comparison.design import (
 )
 from ermcore.study.comparison.intervals import Ratio
 from ermcore.study.comparison.pooled import Pooled
+from ermcore.study.comparison.tables import interval_of
 from ermcore.study.runs import ReplaySource, load_replay
 
 REPEATS = 28
@@ -43,6 +44,7 @@ FRAGILITY_BLOCKS = 8
 class Effect:
     """What the what-if does to the mean response under one policy, in seconds. Positive is slower."""
 
+    name: str
     policy: str
     rebalancing: bool
     repeats: int
@@ -57,13 +59,22 @@ class Effect:
     not_in_time: tuple[float | None, float | None]
     """The share of patients, as planned and in the what-if. None without the scenario's `endurance_min`."""
 
+    def summary(self) -> dict[str, Any]:
+        """Under the names that a comparison uses."""
+        found = {name: getattr(self, name) for name in ("name", "policy", "rebalancing", "repeats")}
+        found |= {"base_mean_s": self.base_mean_s, "mean_s": self.mean_s}
+        for prefix, interval in {"": self.overall, "during_": self.during or (None,) * 3}.items():
+            found |= dict(
+                zip((f"{prefix}diff{end}_s" for end in ("", "_low", "_high")), interval, strict=True)
+            )
+        base, changed = self.not_in_time
+        return found | {"base_not_in_time": base, "not_in_time": changed, "verdict": self.sentence}
+
 
 @dataclass(frozen=True, eq=False)
 class WhatIfResult:
     effects: list[Effect]
     """Without rebalancing, and then with it unless the policy is static."""
-    rebalancing: Interval | None
-    """In the what-if, the policy's mean less the static fleet's."""
     repeats: int
     comparison: Comparison
     """Its arms are the base and the what-if for each effect in turn. It has the maps, notes and exports."""
@@ -72,7 +83,7 @@ class WhatIfResult:
         """As text, for people."""
         rows = [
             {
-                "Policy": effect.policy,
+                "Policy": effect.name,
                 "As planned": _time(effect.base_mean_s),
                 "What if": _time(effect.mean_s),
                 "Effect (95% interval)": wording.spelled(effect.overall),
@@ -103,12 +114,14 @@ def repeat_what_if(
     """Run a scenario and its base on the same calls, again and again, each time on the following days.
 
     Dated events keep their time of day, and move with the days. `base` defaults to the preset that the
-    scenario differs from least, with the same patients. Real calls may run out, and then there are fewer
-    `repeats`. `watch` is called with the result so far as runs finish, the fixed fleet's first.
+    scenario differs from least; one without patients' endurance takes the scenario's. Real calls may run
+    out, and then there are fewer `repeats`.
+    `watch` is called with the result so far as runs finish, the fixed fleet's first.
     """
     scenario, chosen = load_scenario(city, scenario), parse_policy(policy)
     patients = scenario.model_dump(include={"endurance_min", "endurance_spread_min"})
-    base = nearest_preset(city, scenario).changed(**patients) if base is None else load_scenario(city, base)
+    base = nearest_preset(city, scenario) if base is None else load_scenario(city, base)
+    base = base if base.endurance_min else base.changed(**patients)
     if repeats < 1:
         raise InputError(f"A what-if must be repeated at least once, not {repeats} times.")
     real = load_replay(city, replay, scenario.demand)
@@ -119,7 +132,7 @@ def repeat_what_if(
     limits.check("days", repeats * days, limits.DAYS, "Ask for fewer repeats.")
     blocks = tuple(Block(start + timedelta(at), days, seed, at) for at in range(0, repeats * days, days))
 
-    fixed = Static(placement=chosen.placement, depots=chosen.depots)
+    fixed = Static.starting_as(chosen)
     policies = [chosen] if isinstance(chosen, Static) else [fixed, chosen]
     sides = {"base": base, "what if": scenario}
     arms = tuple(Arm(f"{plain_name(each)}, {side}", each, sides[side]) for each in policies for side in sides)
@@ -127,7 +140,7 @@ def repeat_what_if(
 
     def measured(result: Comparison) -> WhatIfResult:
         effects = [_effect(result, arm) for arm in range(1, len(arms), 2)]
-        return WhatIfResult(effects, result.difference(3, 1) if len(effects) > 1 else None, repeats, result)
+        return WhatIfResult(effects, repeats, result)
 
     relay = None if watch is None else lambda so_far: watch(measured(so_far))
     return measured(run_design(design, workers=workers, scheduler=scheduler, progress=progress, watch=relay))
@@ -163,13 +176,12 @@ class Fragility:
     def text(self) -> pd.DataFrame:
         """The table as text, for people."""
         table = self.table
-        costs = table[["cost_s", "cost_low_s", "cost_high_s"]].astype(object)
-        intervals = costs.where(costs.notna(), None).itertuples(index=False)
+        costs = (interval_of(row, "cost{}_s") for row in table.to_dict("records"))
         return pd.DataFrame(
             {
                 "Lost": table["name"],
                 "Station": table["station"],
-                "Added to the mean (95% interval)": [wording.spelled(Interval(*ends)) for ends in intervals],
+                "Added to the mean (95% interval)": list(map(wording.spelled, costs)),
             }
         )
 
@@ -269,7 +281,9 @@ def _effect(result: Comparison, arm: int) -> Effect:
     sentence = f"{opening}, {_finding(during or overall, calls)}, over {wording.counted(repeats, 'repeat')}."
     base, changed = (side.mean_s for side in sides)
     late = result.rows[arm - 1]["not_in_time"], result.rows[arm]["not_in_time"]
-    return Effect(plain_name(policy), rebalancing, repeats, base, changed, overall, during, sentence, late)
+    return Effect(
+        plain_name(policy), policy.label, rebalancing, repeats, base, changed, overall, during, sentence, late
+    )
 
 
 def _patients(effect: Effect) -> dict[str, str]:

@@ -158,3 +158,29 @@ def test_real_extracts_serve_as_roads(real_data, town, tmp_path, file, zone):
     assert city.timezone == zone
     assert 15 < mph < 55
     assert ermcore.simulate(city).summary()["miles"] > 0
+
+
+def test_a_stations_file_is_mended_by_the_flags_that_its_errors_advise(build, town, tmp_path):
+    swapped = pd.read_csv(town / "stations.csv").rename(columns={"lat": "lon", "lon": "lat"})
+    with pd.ExcelWriter(tmp_path / "sites.xlsx") as book:
+        pd.DataFrame({"remark": range(9)}).to_excel(book, sheet_name="Notes", index=False)
+        swapped.to_excel(book, sheet_name="Sites", index=False)
+    flags = ("--stations", tmp_path / "sites.xlsx", "--sheet", "stations:Sites")
+    with pytest.raises(InputError, match="--swap-coordinates-in stations"):
+        build(*flags)
+    build(*flags, "--swap-coordinates-in", "stations")
+    assert ermcore.load_city(tmp_path / "city").stations["lon"].tolist() == swapped["lat"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        ({"distance_unit": "kilometres"}, "miles or km"),
+        ({"reading": {"cals": ermcore.ReadOptions()}}, "No file is named 'cals'"),
+        ({"roads": "roads.osm", "place": "Reno"}, "not both"),
+        ({"train_until": "soon"}, "not a date"),
+    ],
+)
+def test_a_mistaken_argument_is_refused_before_any_file_is_read(mistake, message):
+    with pytest.raises(ermcore.InputError, match=message):
+        ermcore.build_city(stations="absent.csv", incidents={"calls": "absent.csv"}, **mistake)

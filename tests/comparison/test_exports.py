@@ -5,12 +5,14 @@ import json
 from dataclasses import replace
 from html.parser import HTMLParser
 
+import pandas as pd
 import pytest
 import shapely
 from typer.testing import CliRunner
 
 import ermcore
 from ermcore.cli import app
+from ermcore.spreadsheets import csv_text
 
 FORMULA, MARKUP = "=1+1", '<b>{{ 7 * 7 }}</b><script src="x">'
 
@@ -100,3 +102,8 @@ def test_the_command_prints_the_promised_fields():
     assert all(
         part in text for part in (second["verdict"], "sampled", "lowest income", "Travel within 4 min")
     )
+
+
+def test_a_negative_number_held_as_text_is_no_formula():
+    written = csv_text(pd.DataFrame({"text": ["-86.78", "-1+A1", "-2\n=A1"]}))
+    assert written.splitlines()[1:4] == ["-86.78", "'-1+A1", "\"'-2"]

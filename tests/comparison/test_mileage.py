@@ -1,9 +1,11 @@
 """Which policy is best for its miles."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
+from ermcore import load_city
 from ermcore.study.comparison.mileage import best_for_the_miles, mileage_verdict
 
 
@@ -16,7 +18,7 @@ def comparison(*rivals, unit="miles"):
         for arm, (gap, margin, extra, *_) in enumerate(entries)
     ]
     arms = [SimpleNamespace(scenario=entry[3:]) for entry in entries]
-    design = SimpleNamespace(arms=arms, city=SimpleNamespace(distance_unit=unit))
+    design = SimpleNamespace(arms=arms, city=replace(load_city(), distance_unit=unit))
     return SimpleNamespace(rows=rows, names=[row["name"] for row in rows], reference=0, design=design)
 
 

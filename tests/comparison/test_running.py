@@ -11,9 +11,9 @@ import psutil
 import pytest
 
 import ermcore
-from ermcore import InputError
+from ermcore import InputError, version
 from ermcore.planners.static import Static
-from ermcore.study.comparison import store, tasks
+from ermcore.study.comparison import store
 
 POLICIES = ["static", "static:placement=even"]
 
@@ -76,11 +76,11 @@ def test_a_changed_input_never_gets_a_stored_answer(city, replay, monkeypatch):
 
 
 def test_the_programs_digest_follows_its_source(tmp_path, monkeypatch):
-    monkeypatch.setattr(tasks, "_PACKAGE", tmp_path)
+    monkeypatch.setattr(version, "_PACKAGE", tmp_path)
     digests = set()
     for text in ("SPEED = 30", "SPEED = 31"):
         (tmp_path / "travel.py").write_text(text)
-        digests.add(tasks.program_digest.__wrapped__())
+        digests.add(version.program_digest.__wrapped__())
     assert len(digests) == 2
 
 

@@ -36,7 +36,6 @@ def test_a_what_if_is_measured_with_and_without_rebalancing(city, replay):
     assert [effect.repeats for effect in seen[-1].effects] == [4, 4]
     assert [effect.rebalancing for effect in result.effects] == [False, True]
     assert [effect.overall.value for effect in result.effects] == pytest.approx([30, 30])
-    assert result.rebalancing.value == pytest.approx(result.effects[1].mean_s - result.effects[0].mean_s)
 
 
 def test_a_fleet_of_another_size_is_said_to_start_elsewhere(city):
@@ -80,6 +79,13 @@ def test_both_commands_print_json(tmp_path):
     def printed(*words):
         return json.loads(CliRunner().invoke(app, [*words, "--json"], catch_exceptions=False).stdout)
 
-    assert printed("what-if", str(path), "--repeats", "3")["effects"][0]["overall"]["value"] > 60
+    assert printed("what-if", str(path), "--repeats", "3")["effects"][0]["diff_s"] > 60
     losses = printed("fragility", "--scenario", str(path), "--of", "units", "--days", "2")["losses"]
     assert sorted(loss["unit"] for loss in losses) == [1, 2, 3]
+
+
+def test_the_fixed_fleet_starts_where_the_policy_does(city):
+    placed = "placement=k-medoids,depots=3,depots_by_demand=true"
+    slower = ermcore.load_scenario(city, "paper").changed(traffic=1.1)
+    result = repeat_what_if(city, slower, f"dmexclp:{placed}", repeats=1)
+    assert result.effects[0].policy == f"static:{placed}"

@@ -72,7 +72,7 @@ def test_an_interrupted_step_loses_nothing(take, monkeypatch):
 
 
 def test_the_playhead_is_reached_before_the_baseline_is_run(take, monkeypatch):
-    monkeypatch.setattr(playback, "SHOW_EVERY_S", np.inf)
+    monkeypatch.setattr(playback, "SHOW_EVERY_S", (np.inf, np.inf))
     own = replace(take, seed=3)
     stops = [
         (shown.simulation.now, len(compared))

@@ -65,7 +65,7 @@ def test_changes_to_one_station_merge_and_cancel_out(app):
 def test_a_refused_change_keeps_the_earlier_ones(app):
     before = click_on_map(app, ("failure", {"unit": 3, "hours": 8}))
     assert click_on_map(app, ("station", {"lat": 10, "lon": 10})) == before
-    assert "outside" in app.session_state["changes/refusal"]
+    assert "outside" in app.session_state["changes/notice"]
     app.number_input("what_if/fleet/units").set_value(500).run()
     assert "do not fit" in app.error[0].value
     assert app.session_state["what_if"] == before

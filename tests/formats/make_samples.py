@@ -1,4 +1,4 @@
-"""Save a made-up city with every optional part, a scenario with every kind of event, and a run.
+"""Save a made-up city with every optional part and one with none, scenarios with every event, and a run.
 
     uv run python -m tests.formats.make_samples tests/formats/version-2
 
@@ -12,32 +12,63 @@ from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import shapely
 
 import ermcore
+from ermcore.demand import History
+from ermcore.demand.store import load_actuals
 from tests.building.town import LAT, LON, SIDE, write_town
 
+TYPED = """base = "calls"
+units = 2
 
-def contents(city, scenario, run):
+[[failure]]
+count = 1
+at = 2024-04-10T14:00:00
+""" + "".join(f'\n[[surge]]\npreset = "{name}"\n' for name in ("rush", "stadium", "friday-night"))
+"""As a person would write one: with no version, and leaning on the presets."""
+
+
+def contents(folder):
     """Sums over every part, by which a later release shows that it lost nothing."""
-    demand = city.demand()
+    city, scenario, run = opened(folder)
+    demand, bare = city.demand(), ermcore.load_city(folder / "bare-city")
     tables = {"stations": city.stations, "hospitals": city.hospitals, "rows": demand.rows}
     tables |= {"weather": city.weather, "edges": city.streets.edges, "areas": city.areas}
     tables |= {"calls": run.calls, "legs": run.legs, "moves": run.moves}
     found = {f"{name}.{column}": _digest(table[column]) for name, table in tables.items() for column in table}
     arrays = {"counts": demand.counts, "regions": demand.regions, "anchors": city.anchors}
     arrays |= {"seconds": city.roads.seconds, "miles": city.roads.miles, "nodes": city.streets.nodes}
-    for model in ("poisson", "weekly", "survival"):
-        arrays[model] = ermcore.load_forecast(city, demand.name, model).rates(
-            demand.rows["time"].values, None
-        )
+    arrays |= {"calibration": np.array([city.calibrated("roads"), city.calibrated("straight")])}
+    times, cells = demand.rows["time"].to_numpy(), demand.rows["cell"].to_numpy()
+    for place, name in ((city, demand.name), *((bare, name) for name in bare.demands)):
+        arrays |= {
+            f"{name}.{part}": values for part, values in vars(load_actuals(place.demand(name))).items()
+        }
+        for model in ("poisson", "weekly", "survival"):
+            arrays[f"{name}.{model}"] = ermcore.load_forecast(place, name, model).rates(times)
+            scores = ermcore.score_forecast(place, name, model).summary()
+            found |= _flat(f"{name}.{model}.score", scores | {"notes": None})
+    learning = ermcore.load_forecast(city, demand.name, "survival", streaming=True)
+    arrays["streaming"] = learning.rates(times[-1:] + 3600, History(times, cells, times[0]))
     found |= {name: float(values.astype(float).sum()) for name, values in arrays.items()}
     found |= {"boundary": city.boundary.length, "placements": json.dumps(list(city.placements.values()))}
-    found |= {"city": f"{city.name} {city.timezone} {city.distance_unit} {city.credits}"}
-    for name, model in (("scenario", scenario), ("run", run.info)):
-        found |= pd.json_normalize({name: model.model_dump(mode="json")}).iloc[0].map(str).to_dict()
+    found |= {"city": f"{city.name} {city.timezone} {city.distance_unit} {city.credits} {city.notes}"}
+    models = {
+        "scenario": scenario,
+        "typed": ermcore.load_scenario(city, folder / "typed.toml"),
+        "run": run.info,
+    }
+    models |= {f"bare.{name}": ermcore.load_scenario(bare, name) for name in (*bare.demands, "paper")}
+    for name, model in models.items():
+        found |= _flat(name, model.model_dump(mode="json"))
     return found
+
+
+def _flat(name, values):
+    return pd.json_normalize({name: values}).iloc[0].map(str).to_dict()
 
 
 def _digest(column):
@@ -48,6 +79,11 @@ def _digest(column):
 
 def build(files):
     write_town(files)
+    calls = pd.read_csv(files / "calls.csv")
+    from_middle_s = 9000 * np.hypot(calls["Latitude"] + 41.29, calls["Longitude"] - 174.78).clip(upper=0.05)
+    arrived = pd.to_datetime(calls["Received"], dayfirst=True) + pd.to_timedelta(120 + from_middle_s, "s")
+    calls.assign(Arrived=arrived.dt.strftime("%d/%m/%Y %H:%M:%S")).to_csv(files / "calls.csv", index=False)
+    pd.read_csv(files / "stations.csv").assign(units=[1, 0, 2]).to_csv(files / "stations.csv", index=False)
     for name, east in (("boundary", [0, SIDE]), ("wards", [0, SIDE / 2, SIDE])):
         features = [
             {
@@ -71,10 +107,20 @@ def build(files):
         roads=files / "roads.osm",
         boundary=files / "boundary.geojson",
         areas=[files / "wards.geojson"],
-        cell_m=1500,
+        cell_m=1000,
         distance_unit="km",
         credits=["Made up"],
     )
+
+
+def build_bare(files):
+    kinds = {"ems": "Medical", "crashes": "Fire"}
+    city = ermcore.build_city(
+        stations=files / "stations.csv",
+        incidents=dict.fromkeys(kinds, files / "calls.csv"),
+        reading={name: ermcore.ReadOptions(where={"Kind": [kind]}) for name, kind in kinds.items()},
+    )
+    return ermcore.figures_only(city)
 
 
 def eventful(city):
@@ -84,7 +130,10 @@ def eventful(city):
         units=3,
         endurance_min=9,
         failure=[ermcore.Failure(unit=1, at=noon, hours=2)],
-        surge=[ermcore.Surge(factor=2, at=noon, hours=3, known=False)],
+        surge=[
+            ermcore.Surge(factor=2, at=noon, hours=3, known=False),
+            ermcore.Surge(factor=1.5, from_hour=20, to_hour=2),
+        ],
         station=[ermcore.StationChange(name="Harbour", lat=-41.3, lon=174.795)],
         shift=[ermcore.Shift(from_hour=1, to_hour=5, units=2)],
         blackout=[ermcore.Blackout(at=noon, hours=1)],
@@ -101,7 +150,9 @@ if __name__ == "__main__":
     out.mkdir()
     with tempfile.TemporaryDirectory() as scratch:
         town = build(Path(scratch))
+        ermcore.save_city(build_bare(Path(scratch)), out / "bare-city")
+    (out / "typed.toml").write_text(TYPED)
     ermcore.save_city(town, out / "city")
     ermcore.save_scenario(town, eventful(town), out / "scenario.toml")
     ermcore.save_run(ermcore.simulate(town, "compliance", scenario=eventful(town), replay=True), out / "run")
-    (out / "contents.json").write_text(json.dumps(contents(*opened(out)), indent=1) + "\n")
+    (out / "contents.json").write_text(json.dumps(contents(out), indent=1) + "\n")

@@ -23,7 +23,7 @@ def test_every_version_has_its_samples():
 
 @each_version
 def test_nothing_is_lost(folder):
-    saved, found = json.loads((folder / "contents.json").read_text()), contents(*opened(folder))
+    saved, found = json.loads((folder / "contents.json").read_text()), contents(folder)
     assert {name: found.get(name) for name in saved} == pytest.approx(saved)
 
 

@@ -43,6 +43,7 @@ def test_a_boundary_needs_polygons_and_a_coordinate_system(write):
     [
         "DATE,PRCP,SNOW,TMAX,TMIN\n2024-01-31,1,T,68,32\nTotal,1,0,680,320",
         "DATE,PRCP,SNOW,TMAX,TMIN\n20240131,254,0,200,0",
+        "date,Rain in mm,Snow in cm,high,low\n2024-01-31,25.4,0,20,0",
         "date;rain_mm;snow_cm;high_c;low_c\n31.01.2024;25,4;0;20;0",
         "time,precipitation_sum (inch),snowfall_sum (cm),"
         "temperature_2m_max (°F),temperature_2m_min (°F)\n2024-01-31,1,0,68,32",

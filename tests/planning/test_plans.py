@@ -5,11 +5,12 @@ from typer.testing import CliRunner
 
 import ermcore
 from ermcore.cli import app
+from ermcore.clock import read_minutes
 from ermcore.errors import InputError
 from ermcore.study.planning.fleet_size import fleet_curve
 from ermcore.study.planning.next_site import next_sites
 from ermcore.study.planning.stations import best_stations
-from ermcore.study.planning.trials import read_minutes, set_trial
+from ermcore.study.planning.trials import set_trial
 from ermcore.study.planning.wording import compliance_page
 from tests.toys import toy_scenario
 

@@ -112,7 +112,7 @@ def test_the_study_finds_the_reports_medoids_and_the_waits_that_they_imply(erm, 
         [1, 8, 19, 20, 28],
     ]
     assert [each["cost_miles"] for each in depots] == pytest.approx([96.5, 66.65, 51.4, 43.75, 38.95])
-    assert all(sum(each["ambulances"]) == 100 for each in (even, *depots))
+    assert all(sum(each["units"]) == 100 for each in (even, *depots))
     # One depot of 100 never runs out, so its figures have a closed form.
     assert depots[0]["wait_min"]["mean"] == pytest.approx(depots[0]["from_last_depot"]["wait_min"], abs=0.15)
     assert depots[0]["deaths"]["mean"] == pytest.approx(depots[0]["from_last_depot"]["deaths"], abs=0.004)

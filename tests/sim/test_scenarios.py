@@ -4,6 +4,7 @@ import pytest
 
 import ermcore
 from ermcore import Blackout, Failure, StationChange, Surge
+from ermcore.sim.run import WAY_COLUMNS
 from ermcore.sim.scenario_file import parse_scenario
 from tests.toys import at, replay_of, toy_city, toy_scenario
 
@@ -147,12 +148,14 @@ def test_a_saved_run_opens_whole_and_its_text_stays_text(tmp_path):
     scenario = toy_scenario(3, staffed=False, station=[StationChange(name="=1+1", lat=lat, lon=lon)])
     result = ermcore.simulate(CITY, "moveup", scenario=scenario)
     ermcore.save_run(result, tmp_path)
-    assert ",'=1+1," in (tmp_path / "legs.csv").read_text()
+    assert ",'=1+1\n" in (tmp_path / "legs.csv").read_text()
+    (tmp_path / "moves.csv").write_bytes((tmp_path / "moves.csv").read_bytes().replace(b"\n", b"\r\n"))
     opened = ermcore.load_run(tmp_path)
     assert opened.summary() == result.summary()
     for table in ("calls", "legs", "moves"):
+        whole = getattr(result, table).drop(columns=list(WAY_COLUMNS), errors="ignore")
         pd.testing.assert_frame_equal(
-            getattr(opened, table), getattr(result, table), check_dtype=False, check_categorical=False
+            getattr(opened, table), whole, check_dtype=False, check_categorical=False
         )
     (tmp_path / "calls.csv").write_text("call_id\n")
     with pytest.raises(ermcore.StorageError, match=r"calls\.csv has changed"):

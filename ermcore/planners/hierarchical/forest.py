@@ -7,13 +7,11 @@ import contextlib
 import hashlib
 import io
 import zipfile
-from pathlib import Path
 
 import numpy as np
 
 from ermcore.errors import StorageError
 from ermcore.files import cache_folder, write_atomically
-from ermcore.kernels import source_digest
 from ermcore.planners.hierarchical.high_level import Estimator
 from ermcore.planners.hierarchical.regions import Region
 from ermcore.planners.rollout import WORST_RESPONSE_S, mean_response
@@ -23,6 +21,7 @@ from ermcore.progress import report
 from ermcore.sim.calls import describe
 from ermcore.sim.fleet import units_at
 from ermcore.sim.stage import Stage
+from ermcore.version import program_digest
 
 TREES = 150
 GRID = {"max_depth": [8, None], "min_samples_split": [2, 5], "min_samples_leaf": [1, 2]}
@@ -57,7 +56,7 @@ def simulated_responses(
 
 def _tables(stage: Stage, regions: list[Region]) -> list[np.ndarray]:
     scenario = stage.scenario
-    inputs = [stage.city.digest, source_digest(Path(__file__)), tuning_key(stage)]
+    inputs = [stage.city.digest, program_digest(), tuning_key(stage)]
     inputs += [f"{scenario.travel_delay_share} {scenario.travel_spread_s}"]
     inputs += [str(region.cells.tolist()) for region in regions]
     path = cache_folder() / "forests" / f"{hashlib.sha256(repr(inputs).encode()).hexdigest()[:32]}.npz"

@@ -7,7 +7,7 @@ from ermcore.clock import minutes_and_seconds
 from ermcore.study.comparison.drawing import BLUE, GREY, LETTER_WIDTH, ORANGE, Canvas, Scale, scale
 from ermcore.study.comparison.intervals import Interval
 from ermcore.study.comparison.result import Comparison
-from ermcore.study.comparison.tables import distance_scale, interval_of
+from ermcore.study.comparison.tables import interval_of
 
 WIDTH = 620
 ROW_PX, FOOT_PX = 26, 44
@@ -88,7 +88,7 @@ def response_against_miles(result: Comparison, width: int = WIDTH, height: int =
     base = result.rows[result.reference]
     means = [base["mean_s"] + row["diff_s"] for row in rows]
     miles = [base["miles_per_unit_day"] + row["miles_per_unit_day_diff"] for row in rows]
-    driven = [each * distance_scale(city) for each in miles]
+    driven = [each * city.distance_scale for each in miles]
     canvas, foot = Canvas("Response against driving", width, height), height - FOOT_PX
     across = scale([0, *driven], 56, width - 20)
     up = scale([*means, base["floor_s"]] if rows else [], foot, 28, clock=True, tick_px=25)

@@ -17,7 +17,8 @@ from ermcore.sim.scenario import Scenario
 from ermcore.sim.scenario_file import load_scenario
 from ermcore.sim.stage import set_stage
 from ermcore.sim.timetable import once
-from ermcore.study.runs import Replay, ReplaySource, load_replay, run_span
+from ermcore.study.calls import days_covered
+from ermcore.study.runs import Replay, ReplaySource, check_seed, check_warm_up, load_replay, run_span
 
 ScenarioSource = str | Path | Scenario | None
 
@@ -55,10 +56,9 @@ class Design:
     warm_up_hours: float = WARM_UP_HOURS
 
     def __post_init__(self) -> None:
-        if not 0 <= self.warm_up_hours <= 168:
-            raise InputError(f"--warm-up must be 0 to 168 hours, not {self.warm_up_hours:g}.")
-        if not all(0 <= block.seed < 2**62 for block in self.blocks):
-            raise InputError(f"--seed must be a whole number from 0 up to 2⁶², not {self.seed}.")
+        check_warm_up(self.warm_up_hours)
+        for block in self.blocks:
+            check_seed(block.seed)
         if len({arm.scenario.demand for arm in self.arms}) > 1:
             raise InputError(
                 "These scenarios have different kinds of calls, so they cannot meet the same ones. "
@@ -166,7 +166,7 @@ def first_day(
 
 
 def days_of_calls(city: City, replay: Replay, start: date) -> int:
-    return (clock.local(replay.rows["time"].iloc[-1], city.timezone).date() - start).days + 1
+    return (days_covered(replay.rows, city.timezone)[1] - start).days + 1
 
 
 def _span(

@@ -12,7 +12,6 @@ _ON_A_DARK_PAGE = "@media (prefers-color-scheme: dark) { svg:root { color: #e7ec
 
 class Canvas:
     def __init__(self, title: str, width: float, height: float) -> None:
-        self.width, self.height = width, height
         self._root = Element("svg", xmlns="http://www.w3.org/2000/svg", role="img", fill="currentColor")
         size = {"width": f"{width:g}", "height": f"{height:g}", "viewBox": f"0 0 {width:g} {height:g}"}
         self._root.attrib |= size | {"font-family": "system-ui, sans-serif", "font-size": "12"}

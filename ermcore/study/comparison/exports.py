@@ -1,6 +1,5 @@
 """A comparison as files: tables for a spreadsheet, cells for a GIS, and the report."""
 
-import json
 from collections.abc import Callable
 from pathlib import Path
 
@@ -39,13 +38,8 @@ def areas_table(result: Comparison) -> pd.DataFrame:
 def cells_geojson(result: Comparison) -> str:
     """A square for each arm and each cell that had a call."""
     table = cells_table(result).query("calls > 0")
-    rings = result.design.city.grid.corners[table["cell"]][:, [0, 1, 2, 3, 0], ::-1].round(6).tolist()
-    features = [
-        {"type": "Feature", "properties": row, "geometry": {"type": "Polygon", "coordinates": [ring]}}
-        for row, ring in zip(records(table), rings, strict=True)
-    ]
     about = {"reference": result.names[result.reference], "credits": result.design.city.credits}
-    return json.dumps({"type": "FeatureCollection", **about, "features": features}, allow_nan=False)
+    return result.design.city.grid.geojson(table["cell"], records(table), **about)
 
 
 EXPORTS: dict[str, Callable[[Comparison], str]] = {

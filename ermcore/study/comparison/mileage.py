@@ -1,7 +1,7 @@
 """What the driving buys: which policy is best for its miles."""
 
 from ermcore.study.comparison.result import Comparison
-from ermcore.study.comparison.tables import distance_scale, interval_of
+from ermcore.study.comparison.tables import interval_of
 
 EXTRA = "miles_per_unit_day_diff"
 
@@ -29,7 +29,7 @@ def mileage_verdict(result: Comparison) -> str:
     if best is None:
         return f"No policy is clearly sooner than {reference} here, so no extra driving is shown to pay."
     row, city = result.rows[best], result.design.city
-    saved, extra, unit = -row["diff_s"], row[EXTRA] * distance_scale(city), city.distance_unit
+    saved, extra, unit = -row["diff_s"], row[EXTRA] * city.distance_scale, city.distance_unit
     opening = f"For the {unit}, {row['name']} does best on these days: {saved:,.1f} s sooner than {reference}"
     if extra <= 0:
         return f"{opening}, with no more driving."

@@ -9,7 +9,7 @@ from ermcore.sim.scenario_file import scenario_toml
 from ermcore.study.comparison import charts, gain_map, tables, wording
 from ermcore.study.comparison.mileage import mileage_verdict
 from ermcore.study.comparison.result import Comparison
-from ermcore.study.comparison.tasks import program_digest
+from ermcore.version import program_digest
 
 AREA_COLUMNS = 3
 """The arms whose differences fit across a printed page."""

@@ -98,7 +98,7 @@ class Comparison:
             "source": "replayed" if design.replay else "sampled",
             "start": design.start.isoformat(),
             **{field: getattr(design, field) for field in ("days", "replications", "seed", "warm_up_hours")},
-            "target_min": self.target_min,
+            "target_s": 60 * self.target_min,
             "runs": len(self.tallies),
             "runs_recalled": self.recalled,
             "notes": self.notes,

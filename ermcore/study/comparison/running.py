@@ -20,9 +20,10 @@ from ermcore.study.comparison import store
 from ermcore.study.comparison.design import WARM_UP_HOURS, Design, ScenarioSource, design_comparison
 from ermcore.study.comparison.result import TARGET_MIN, Comparison, check_target
 from ermcore.study.comparison.tally import Tally
-from ermcore.study.comparison.tasks import Task, program_digest, tasks_of
+from ermcore.study.comparison.tasks import Task, tasks_of
 from ermcore.study.comparison.workers import IN_FLIGHT_A_WORKER, local_workers, work
 from ermcore.study.runs import ReplaySource
+from ermcore.version import program_digest
 
 Watcher = Callable[[Comparison], None]
 """Called with the comparison so far, as runs finish."""

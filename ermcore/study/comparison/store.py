@@ -10,7 +10,8 @@ import numpy as np
 from ermcore.errors import StorageError
 from ermcore.files import cache_folder, write_atomically
 from ermcore.study.comparison.tally import Tally
-from ermcore.study.comparison.tasks import Task, program_digest
+from ermcore.study.comparison.tasks import Task
+from ermcore.version import program_digest
 
 LARGEST_BYTES = 1_000_000_000
 

@@ -5,8 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from ermcore.city.city import City
-from ermcore.city.grid import METRES_PER_MILE
 from ermcore.clock import minutes_and_seconds
 from ermcore.study.comparison.intervals import Interval
 from ermcore.study.comparison.result import Comparison
@@ -14,11 +12,6 @@ from ermcore.study.comparison.wording import spelled
 
 Row = Mapping[str, Any]
 Column = Callable[[Row], str]
-
-
-def distance_scale(city: City) -> float:
-    """From miles to the city's own unit."""
-    return METRES_PER_MILE / 1000 if city.distance_unit == "km" else 1
 
 
 def interval_of(row: Row, name: str = "diff{}_s") -> Interval:
@@ -33,7 +26,7 @@ def headline(result: Comparison) -> pd.DataFrame:
         "Median": _time("median_s"),
         "90th percentile": _time("p90_s"),
         f"Within {result.target_min:g} min": _share("within_target"),
-        _driven(result): _number("miles_per_unit_day", distance_scale(result.design.city)),
+        _driven(result): _number("miles_per_unit_day", result.design.city.distance_scale),
         "Moves a unit a day": _number("moves_per_unit_day"),
     }
     progress: dict[str, Column] = {"Days run": lambda row: f"{row['days']:,}"}
@@ -71,7 +64,7 @@ def standards(result: Comparison) -> pd.DataFrame:
 
 
 def effort(result: Comparison) -> pd.DataFrame:
-    scale, busy = distance_scale(result.design.city), result.workload().groupby("name")["busy"]
+    scale, busy = result.design.city.distance_scale, result.workload().groupby("name")["busy"]
     least, most = busy.min(), busy.max()
     columns = {
         _driven(result): _number("miles_per_unit_day", scale),

@@ -1,12 +1,9 @@
 """One run as a task that any process can do, and a key that covers all that its result depends on."""
 
 import hashlib
-import platform
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cache, cached_property
-from importlib.metadata import version
-from pathlib import Path
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,8 +17,6 @@ from ermcore.sim.simulation import Simulation
 from ermcore.study.comparison.design import Arm, Block, Design
 from ermcore.study.comparison.tally import Tally, tally
 
-_PACKAGE = Path(__file__).parents[2]
-_LIBRARIES = ("numba", "numpy", "pandas", "scikit-learn", "scipy", "tzdata")
 _ROW_COLUMNS = ["time", "lat", "lon", "cell", "time_known"]
 STEPS_A_SLOW_DAY = 48
 
@@ -74,15 +69,6 @@ def tasks_of(design: Design) -> dict[tuple[int, int], Task]:
     places = [(arm, block) for block in range(len(design.blocks)) for arm in range(len(design.arms))]
     places.sort(key=lambda place: not design.arms[place[0]].policy.quick)
     return {(arm, at): _task(design, design.arms[arm], design.blocks[at], rows[at]) for arm, at in places}
-
-
-@cache
-def program_digest() -> str:
-    """Of the source and the numerical libraries, so that no other version's result is ever reused."""
-    digest = hashlib.sha256(repr([platform.machine(), *map(version, _LIBRARIES)]).encode())
-    for name in sorted(path.relative_to(_PACKAGE).as_posix() for path in _PACKAGE.rglob("*.py")):
-        digest.update(name.encode() + (_PACKAGE / name).read_bytes())
-    return digest.hexdigest()[:16]
 
 
 def _task(design: Design, arm: Arm, block: Block, rows: pd.DataFrame | None) -> Task:

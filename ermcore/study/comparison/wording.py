@@ -7,6 +7,7 @@ from typing import Any
 
 from ermcore import clock
 from ermcore.city.city import City
+from ermcore.city.travel import TRAVEL_WORDS
 from ermcore.planners.base import PolicySettings
 from ermcore.planners.placement import starts_as_staffed
 from ermcore.sim.scenario import Scenario
@@ -17,11 +18,6 @@ from ermcore.study.comparison.intervals import Interval
 from ermcore.study.runs import replay_notes
 
 BACKLOG_SHARE = 0.01
-TRAVEL = {
-    "roads": "by road",
-    "straight": "by straight line",
-    "centres": "by straight line between cell centres",
-}
 FLOOR = (
     "The floor is the mean response on the same calls if every open station always had a unit waiting. No "
     "policy that waits at these stations can beat it, but for the luck of a unit that is already driving "
@@ -112,7 +108,7 @@ def setting(design: Design) -> str:
         if design.replay
         else "Calls sampled from the forecast,"
     )
-    travel = " or ".join(dict.fromkeys(TRAVEL[scenario.travel] for scenario in design.scenarios))
+    travel = " or ".join(dict.fromkeys(TRAVEL_WORDS[scenario.travel] for scenario in design.scenarios))
     again = f", {design.replications:,} replications" if design.replications > 1 else ""
     return f"{calls} in {design.city.name}, {days}{again}, seed {design.seed}; travel {travel}."
 
@@ -177,7 +173,7 @@ def assumptions(design: Design, scenario: Scenario) -> str:
     )
     return (
         f"{scenario.name}: {counted(scenario.units, 'unit')} answer {scenario.demand} calls, travelling "
-        f"{TRAVEL[scenario.travel]}. Call handling and turnout take "
+        f"{TRAVEL_WORDS[scenario.travel]}. Call handling and turnout take "
         f"{set_stage(design.city, scenario).delay_s:.0f} s. A call takes {scenario.scene_min:g} minutes on "
         f"scene, and {transport}; these are assumptions, not the city's own figures."
     )

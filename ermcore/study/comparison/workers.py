@@ -12,7 +12,8 @@ from contextlib import contextmanager, suppress
 from ermcore.city.city import City
 from ermcore.planners.threads import use_threads
 from ermcore.study.comparison.tally import Tally
-from ermcore.study.comparison.tasks import Task, program_digest
+from ermcore.study.comparison.tasks import Task
+from ermcore.version import program_digest
 
 IN_FLIGHT_A_WORKER = 2
 """Submit no more than this: it leaves one place free in the pool's queue, which ending the pool needs."""

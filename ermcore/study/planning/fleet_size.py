@@ -58,8 +58,8 @@ def fleet_curve(
     if target_s is not None and match is not None:
         raise InputError("Give --target or --match, not both.")
     stage, policy = trial.stage, parse_policy(policy)
-    sizes = (
-        sizes or np.unique(np.linspace(0.6, 1.5, POINTS) * stage.scenario.units + 0.5).astype(int).tolist()
+    sizes = sizes or sorted(
+        {int(share * stage.scenario.units + 0.5) for share in np.linspace(0.6, 1.5, POINTS)}
     )
     for units in sizes:
         trials.check_fleet(units)

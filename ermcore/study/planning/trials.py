@@ -1,6 +1,5 @@
 """Fleets tried on the same calls, and stations given room for them."""
 
-import re
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -9,8 +8,9 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from ermcore import clock, limits
+from ermcore import limits
 from ermcore.city.city import City
+from ermcore.city.travel import TRAVEL_WORDS
 from ermcore.errors import InputError
 from ermcore.planners.base import PolicySettings
 from ermcore.planners.registry import parse_policy
@@ -25,8 +25,10 @@ from ermcore.sim.scenario_file import load_scenario
 from ermcore.sim.simulation import Simulation
 from ermcore.sim.stage import Stage, set_stage
 from ermcore.sim.what_ifs import StationChange
+from ermcore.study.calls import days_covered
 from ermcore.study.comparison.intervals import Ratio, paired_interval
-from ermcore.study.runs import Replay, ReplaySource, load_replay, replay_notes, run_span
+from ermcore.study.comparison.wording import counted
+from ermcore.study.runs import Replay, ReplaySource, check_seed, load_replay, replay_notes, run_span
 
 DAYS = 28
 WITHIN_S = 240.0
@@ -68,7 +70,7 @@ class Trial:
         calls = simulation.run_until(simulation.end).calls().dropna(subset="response_s")
         if calls.empty:
             raise InputError(
-                f"No call is answered in {self.days} day(s) from {self.start}. Give more --days."
+                f"No call is answered in {counted(self.days, 'day')} from {self.start}. Give more --days."
             )
         return calls
 
@@ -84,8 +86,8 @@ class Trial:
 
     def __str__(self) -> str:
         calls = "real calls" if self.replay else "calls sampled from the forecast"
-        travel = "by road" if self.scenario.travel == "roads" else "by straight line"
-        days = "1 day" if self.days == 1 else f"{self.days} days"
+        travel = TRAVEL_WORDS[self.scenario.travel]
+        days = counted(self.days, "day")
         return f"Simulated on {days} of {calls}, from {self.start}, with travel {travel}."
 
 
@@ -99,8 +101,7 @@ def set_trial(
     seed: int = 0,
 ) -> Trial:
     """By default four weeks from the end of training, or as much of them as a replay has."""
-    if not 0 <= seed < 2**62:
-        raise InputError(f"--seed must be a whole number from 0 up to 2⁶², not {seed}.")
+    check_seed(seed)
     scenario, notes = load_scenario(city, scenario), []
     if scenario.failure or scenario.shift:
         notes.append("Plans are for the whole fleet: the scenario's failures and shifts are left out.")
@@ -108,7 +109,7 @@ def set_trial(
     real = load_replay(city, replay, scenario.demand)
     if days is None:
         first_day, _ = run_span(city, scenario, real, start, 1)
-        last_day = clock.local(real.rows["time"].iloc[-1], city.timezone).date() if real else date.max
+        last_day = days_covered(real.rows, city.timezone)[1] if real else date.max
         days = min(DAYS, (last_day - first_day).days + 1)
     first_day, days = run_span(city, scenario, real, start, days)
     notes += replay_notes(city, scenario, real, first_day, days)
@@ -133,15 +134,6 @@ def seconds_gained(calls: pd.DataFrame, baseline: pd.DataFrame) -> dict[str, flo
 def quick_means(world: World, fleets: list[np.ndarray], calls: np.ndarray) -> np.ndarray:
     """The mean wait plus travel of fixed fleets, each given as its units' places."""
     return np.array(in_parallel(lambda places: mean_response(world, units_at(places, 0.0), calls), fleets))
-
-
-def read_minutes(text: str, what: str) -> float:
-    """Seconds, from 7:30 or from 7.5."""
-    parts = re.fullmatch(r"(\d{1,3})(?::([0-5]\d)|([.,]\d+))?", text.strip())
-    seconds = 60 * float(parts[1] + (parts[3] or "").replace(",", ".")) + int(parts[2] or 0) if parts else 0
-    if not 0 < seconds <= 2 * clock.HOUR:
-        raise InputError(f"{what} is {text!r}. Give minutes and seconds, such as 7:30, of up to two hours.")
-    return seconds
 
 
 def check_fleet(units: int) -> None:

@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from ermcore.clock import minutes_and_seconds
+from ermcore.study.comparison.tables import interval_of
+from ermcore.study.comparison.wording import spelled
 from ermcore.study.planning.advice import CAUTION, Advice
 from ermcore.study.planning.fleet_size import FleetCurve
 from ermcore.study.planning.next_site import NextSites
@@ -32,8 +34,7 @@ _PRINT_STYLE = (
 
 def gain_text(figures: Mapping[str, Any]) -> str:
     """Seconds gained, with their 95% interval where there is one."""
-    gain, low, high = (figures[key] for key in ("gain_s", "gain_low_s", "gain_high_s"))
-    return (f"{gain:.1f}\u00a0s" + ("" if pd.isna(low) else f" ({low:.1f} to {high:.1f})")).replace("-", "−")
+    return spelled(interval_of(figures, "gain{}_s"), "\u00a0s").replace("+", "")
 
 
 def stations_verdict(plans: StationPlans) -> str:

@@ -13,6 +13,7 @@ from ermcore.study.comparison import Interval, charts
 from ermcore.study.reproduce.bench import Bench
 from ermcore.study.reproduce.findings import Claim, Findings
 from ermcore.study.reproduce.hierarchical import PAPER, REGIONS, road_scenario
+from ermcore.study.runs import check_seed
 
 RATE_MULTIPLES = (0.5, 5)
 SHORT_RATES, FULL_RATES = 20, 200
@@ -32,8 +33,7 @@ def estimator_errors(bench: Bench) -> Findings:
         raise InputError(
             "This experiment simulates regions, not days. Leave out --replay, --start and --days."
         )
-    if bench.seed < 0:
-        raise InputError(f"--seed must be a whole number from 0 up, not {bench.seed}.")
+    check_seed(bench.seed)
     stage, rates = set_stage(bench.city, road_scenario(bench)), FULL_RATES if bench.full else SHORT_RATES
     rows = []
     for count in REGIONS:

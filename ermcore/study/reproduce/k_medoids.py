@@ -94,7 +94,7 @@ class Strategy:
         return {
             "strategy": self.name,
             "depots": list(self.depots),
-            "ambulances": list(self.depots.values()),
+            "units": list(self.depots.values()),
             "cost_miles": self.cost_miles,
             "deaths": _estimate(self.daily_deaths)._asdict(),
             "wait_min": _estimate(self.daily_wait_min)._asdict(),
@@ -132,7 +132,7 @@ def reproduce_k_medoids(
         strategies.append(_strategy(stage, name, days, seed, REPORT[name] if as_reported else None))
     return {
         "days": days,
-        "ambulances": ambulances,
+        "units": ambulances,
         "seed": seed,
         "strategies": [strategy.summary() for strategy in strategies],
         **_relation(strategies),
