@@ -78,7 +78,7 @@ def _demand(slot: str, usual: str) -> tuple[str, date | None]:
         kind=date,
         min_value=forms.EARLIEST.date(),
         max_value=forms.LATEST.date(),
-        format="YYYY-MM-DD",
+        format=forms.DATE_FORMAT,
         help="Forecasts learn from the days before it, and are scored on the rest. Empty: hold out a fifth.",
     )
     return name.strip() or usual, cut

@@ -57,7 +57,7 @@ class Question:
 def choose(city: City) -> tuple[Question, float]:
     """Draw the controls, which belong in a horizontal container. Also returns the target in minutes."""
     policies, scenarios = _policies(), _scenarios(city)
-    demand, day_slot = city.demand(scenarios[0].demand), st.container(width=125)
+    demand, day_slot = city.demand(scenarios[0].demand), st.container(width=130)
     usual_start = first_day(city, scenarios, None, None)
     usual_days = min(max(days_of_events(city, scenarios, usual_start), 0), MOST_DAYS) or USUAL_DAYS
     days = address.kept(
@@ -112,7 +112,7 @@ def choose(city: City) -> tuple[Question, float]:
         min(max(usual_start, earliest), latest),
         min_value=earliest,
         max_value=latest,
-        format="YYYY-MM-DD",
+        format=forms.DATE_FORMAT,
     )
     replications = max(replications, USUAL_DAYS) if days == 1 and not real else replications
     return Question(

@@ -13,6 +13,16 @@ from ermcore.study.reproduce.findings import Findings
 
 FORMS = {"short": "Short: a minute or two", "full": "Full: up to an hour"}
 DOWNLOADS = {"report.html": "Report", "table.csv": "CSV"}
+QUESTIONS = {
+    "table-2": "Does either beat a fleet that never moves, and at which settings?",
+    "figure-6": "Does moving units within each region help on ordinary days?",
+    "figure-7": "When calls rise in one part of town, does it help to move units between regions too?",
+    "figure-8": "Units are shared among regions by an estimate of each one's wait. Which shares them better: "
+    "a queueing formula (M/M/c), or a model learnt from simulations (the forest)?",
+    "figure-9": "How much of the cost of losing units does rebalancing win back?",
+    "figure-11": "How far are the formula and the forest from the simulated waits?",
+    "oracle": "Each search is told the calls to come. If it then loses to a fixed fleet, it has a bug.",
+}
 
 
 def run_and_show(city: City, bar: Any) -> None:
@@ -43,9 +53,11 @@ def run_and_show(city: City, bar: Any) -> None:
             )
     if job is None:
         st.markdown(
-            "Run one of the experiments of the papers that these planners come from, on this city, and see "
-            f"the authors' figures beside ours. In a terminal it is `erm reproduce {name} --{form}`."
+            "Queue, MMCTS and Hierarchical come from two papers by Pettet and others. Run one of their "
+            "experiments on this city, and see the authors' figures beside ours."
         )
+        showing.bullets([f"{each.title}. {QUESTIONS[key]}" for key, each in EXPERIMENTS.items()])
+        st.caption(f"In a terminal, the chosen one is `erm reproduce {name} --{form}`.")
     elif jobs.watch(job):
         _show(job.result)
         files = job.result.files(EXPERIMENTS[name].title)

@@ -18,8 +18,7 @@ MAP_HEIGHT, CHART_HEIGHT = 520, 240
 REDRAW_S, DAYS_A_REDRAW_S = (1.0, 5.0), 28
 """A long comparison changes little from one second to the next, and a redraw costs the browser a lot."""
 AGAINST = "compare/against"
-CHARTS = {"gain": "Seconds gained", "miles": "Response against miles"}
-FASTEST, THRIFTIEST = "The fastest", "The best for the miles"
+FASTEST = "The fastest"
 DETAILS = ("Response times", "Driving and workload", "Areas", "Policies and assumptions")
 DOWNLOADS = {
     "report.html": "Report to print",
@@ -104,8 +103,9 @@ def _findings(result: Comparison, shown: int) -> None:
             st.markdown(plain(mileage.mileage_verdict(result)))
         st.caption(plain(wording.explained(result.design.city, result.design.arms[shown])))
         if len(result.names) > 1:
-            chart = address.tabs("Chart", "compare_chart", CHARTS)
-            if chart == "miles":
+            unit = result.design.city.distance_unit
+            titles = {"gain": "Sooner or later", "miles": f"Response against {unit}"}
+            if address.tabs("Chart", "compare_chart", titles) == "miles":
                 showing.chart(
                     charts.response_against_miles(result, height=CHART_HEIGHT), charts.MILES_CAPTION
                 )
@@ -118,11 +118,12 @@ def _findings(result: Comparison, shown: int) -> None:
 def _shown_arm(result: Comparison) -> int:
     """By default the fastest so far."""
     others = [arm for arm in range(len(result.names)) if arm != result.reference] or [result.reference]
-    options = [FASTEST, THRIFTIEST, *(result.names[arm] for arm in others)]
+    thriftiest = f"The best for the {result.design.city.distance_unit}"
+    options = [FASTEST, thriftiest, *(result.names[arm] for arm in others)]
     name = address.kept(st.selectbox, "Show", "compare_show", FASTEST, options=options)
     if name in result.names:
         return result.names.index(name)
-    if name == THRIFTIEST and (best := mileage.best_for_the_miles(result)) is not None:
+    if name == thriftiest and (best := mileage.best_for_the_miles(result)) is not None:
         return best
     gaps = {arm: result.rows[arm]["diff_s"] for arm in others}
     return min(others, key=lambda arm: np.inf if gaps[arm] is None else gaps[arm])

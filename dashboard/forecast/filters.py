@@ -1,12 +1,13 @@
 """The page's choices. Each is kept in the address."""
 
 from datetime import date, datetime, time, timedelta
+from functools import partial
 
 import streamlit as st
 
 from dashboard.player import saved
 from dashboard.shell.address import kept
-from dashboard.shell.forms import EARLIEST, LATEST
+from dashboard.shell.forms import DATE_FORMAT, EARLIEST, LATEST
 from ermcore.city.city import City
 from ermcore.city.demand import Demand
 from ermcore.demand import MODELS, Forecast, load_forecast
@@ -43,7 +44,7 @@ def model(city: City, chosen: Demand) -> Forecast:
 
 def moment(chosen: Demand) -> datetime:
     default = datetime.combine(chosen.train_until, time(15))
-    bounds = {"min_value": EARLIEST, "max_value": LATEST}
+    bounds = {"min_value": EARLIEST, "max_value": LATEST, "format": DATE_FORMAT}
     return kept(st.datetime_input, "From", "forecast_moment", default, width=200, **bounds) or default
 
 
@@ -80,14 +81,10 @@ def _period(calls: CallHistory, since: date) -> tuple[date, date]:
     if name != _DATES:
         return periods[name]
     last = calls.demand.end_day - timedelta(1)
-    first_day = (
-        kept(st.date_input, "From", "forecast_from", since, min_value=since, max_value=last, width=115)
-        or since
-    )
+    day_input = partial(st.date_input, format=DATE_FORMAT, width=130)
+    first_day = kept(day_input, "From", "forecast_from", since, min_value=since, max_value=last) or since
     week_on = min(first_day + timedelta(6), last)
-    last_day = kept(
-        st.date_input, "To", "forecast_to", week_on, min_value=first_day, max_value=last, width=115
-    )
+    last_day = kept(day_input, "To", "forecast_to", week_on, min_value=first_day, max_value=last)
     return first_day, (last_day or week_on) + timedelta(1)
 
 

@@ -146,8 +146,8 @@ def _cell_panel(
     calls: CallHistory, forecast: Forecast | None, chosen: Selection, table: pd.DataFrame, cell: int
 ) -> None:
     row, near = table.loc[cell], plain(views.nearest_station(calls.city, cell))
-    expected = f"{_calls(row['forecast'])} forecast, " if forecast else ""
-    st.markdown(f"**Cell {cell}**, nearest to {near}: {expected}{row['actual']:,.0f} came.")
+    expected = f"{_calls(row['forecast'])} forecast, and " if forecast else ""
+    st.markdown(f"**Cell {cell}** (nearest to {near}): {expected}{row['actual']:,.0f} came.")
     series = views.cell_over_time(calls, forecast, chosen, cell)
     if len(series):
         charts.over_time(series)

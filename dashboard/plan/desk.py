@@ -74,6 +74,7 @@ def _from_table(city: City, policy: PolicySettings, within_s: float, place: Any)
         kind=datetime,
         min_value=forms.EARLIEST,
         max_value=forms.LATEST,
+        format=forms.DATE_FORMAT,
         width=210,
     )
     stage = set_stage(city, scenario)

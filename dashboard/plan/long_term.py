@@ -108,7 +108,7 @@ def fleet(city: City) -> None:
         drawing.fleet_chart(job.result)
     with right:
         st.markdown(plain(job.result.verdict or NO_TARGET))
-        st.dataframe(wording.curve_table(job.result), hide_index=True, height=390, row_height=27)
+        st.dataframe(wording.curve_table(job.result), hide_index=True, height="content", row_height=27)
         controls.footnotes(
             ["Nine calls in ten are reached within the 90th percentile.", trial, *job.result.notes]
         )

@@ -56,7 +56,7 @@ def choose_take(city: City) -> Take:
         first, last = demand.first_day, max(demand.end_day - timedelta(days), demand.first_day)
     usual = min(max(run_span(city, scenario, None, None, 1)[0], first), last)
     day: date = address.kept(
-        day_slot.date_input, "Day", "day", usual, min_value=first, max_value=last, format="YYYY-MM-DD"
+        day_slot.date_input, "Day", "day", usual, min_value=first, max_value=last, format=forms.DATE_FORMAT
     )
     return Take(city, policy, scenario, day, days, seed, real)
 

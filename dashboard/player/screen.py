@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from dashboard.shell import jobs, maps, published
+from dashboard.shell import forms, jobs, maps, published
 from ermcore.city.travel import TRAVEL_WORDS
 from ermcore.sim.scenario import Scenario
 from ermcore.study.playback import Take, record, warm_up
@@ -94,18 +94,12 @@ def _film(job: jobs.Job[None], takes: list[Take], others: list[Take], playhead_s
 def _post(job: jobs.Job[None]) -> Path:
     with _posting:
         # The state is read first: a job that has ended has all its files.
-        bulletin: dict[str, Any] = {"running": job.running, "error": _titled(job.error), "stage": job.stage}
+        bulletin: dict[str, Any] = {"running": job.running, "stage": job.stage}
+        bulletin["error"] = job.error and forms.with_titles(job.error, Scenario)
         for group in ("shown", "compared"):
             runs = job.partial[group] if job.partial else []
             bulletin[group] = [{part: published.put(run[part]).name for part in run} for run in runs]
         return published.put(_encoded(bulletin), name=f"job-{job.id}")
-
-
-def _titled(error: str | None) -> str | None:
-    """The library names a setting as a scenario file does, and the page by its title."""
-    for name, field in Scenario.model_fields.items():
-        error = error and error.replace(f"`{name}`", f"“{field.title or name}”")
-    return error
 
 
 def _encoded(value: Any) -> bytes:

@@ -10,7 +10,8 @@ from pydantic.fields import FieldInfo
 
 from dashboard.shell import address
 from dashboard.shell.address import controlled
-from dashboard.shell.text import errors_shown, plain
+from dashboard.shell.text import errors_shown, plain, show_error
+from ermcore.errors import ErmError
 from ermcore.planners.base import PolicySettings
 from ermcore.planners.registry import POLICIES, parse_policy
 from ermcore.settings import Settings
@@ -20,6 +21,8 @@ S = TypeVar("S", bound=Settings)
 UNSET = "Automatic"
 DEFAULTS, CUSTOM = "Defaults", "Custom"
 EARLIEST, LATEST = datetime(1971, 1, 1), datetime(2200, 1, 1)
+DATE_FORMAT = "YYYY-MM-DD"
+BOUNDS = {"ge": "min_value", "gt": "min_value", "le": "max_value", "lt": "max_value"}
 
 
 def settings_form(current: S, key: str, fields: Iterable[str] | None = None, *, columns: int = 1) -> S:
@@ -34,9 +37,18 @@ def settings_form(current: S, key: str, fields: Iterable[str] | None = None, *, 
     if advanced:
         with st.expander("Advanced"):
             edits |= _widgets(current, key, advanced, columns)
-    with errors_shown():
+    try:
         return current.changed(**edits)
-    return current
+    except ErmError as error:
+        show_error(with_titles(str(error), type(current)))
+        return current
+
+
+def with_titles(message: str, settings: type[Settings]) -> str:
+    """The library names a setting as a file does, and a page by its title."""
+    for name, field in settings.model_fields.items():
+        message = message.replace(f"`{name}`", f"“{field.title or name}”")
+    return message
 
 
 def policy_form(current: PolicySettings, key: str, *, columns: int = 2) -> PolicySettings:
@@ -127,9 +139,11 @@ def _widget(name: str, field: FieldInfo, value: Any, key: str) -> Any:
     if kind in (int, float):
         return draw(blank(st.number_input), None if value is None else kind(value), **_number(field, kind))
     if kind is datetime:
-        return draw(blank(st.datetime_input), min_value=EARLIEST, max_value=LATEST)
+        return draw(blank(st.datetime_input), min_value=EARLIEST, max_value=LATEST, format=DATE_FORMAT)
     if kind is date:
-        return draw(blank(st.date_input), min_value=EARLIEST.date(), max_value=LATEST.date())
+        return draw(
+            blank(st.date_input), min_value=EARLIEST.date(), max_value=LATEST.date(), format=DATE_FORMAT
+        )
     return draw(st.text_input) or (None if optional else "")
 
 
@@ -138,7 +152,7 @@ def _number(field: FieldInfo, kind: type) -> dict[str, Any]:
     bounds = {
         option: kind(getattr(rule, attribute))
         for rule in field.metadata
-        for attribute, option in (("ge", "min_value"), ("gt", "min_value"), ("le", "max_value"))
+        for attribute, option in BOUNDS.items()
         if hasattr(rule, attribute)
     }
     if kind is int:

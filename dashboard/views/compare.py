@@ -10,7 +10,9 @@ VIEWS = {"policies": "Policies", "papers": "The papers' experiments"}
 
 city = session.current_city()
 with st.container(horizontal=True, vertical_alignment="center"):
-    heading("Compare", "Which policy is better, by how much, for whom, and for how many miles?")
+    heading(
+        "Compare", f"Which policy is better, by how much, for whom, and for how many {city.distance_unit}?"
+    )
     view = address.tabs("View", "compare_view", VIEWS)
 bar = st.container(horizontal=True, vertical_alignment="bottom")
 if view == "papers":

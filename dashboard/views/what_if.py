@@ -14,6 +14,11 @@ from dashboard.what_if.many_days import show_many_days
 from dashboard.what_if.weak_points import show_weak_points
 
 VIEWS = {"day": "Side by side", "many": "Over many days", "weak": "Weak points"}
+PROMPTS = {
+    "day": "**What would it cost?** Click a unit to fail it, a station to close it, or a cell to add to it.",
+    "many": "**Was that day's cost just luck?**",
+    "weak": "**Where is the city fragile?** Each unit or station is taken away in turn.",
+}
 
 with st.container():
     city = session.current_city()
@@ -25,9 +30,10 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     show_library(planned, what_if)
 with st.container():
     with st.container(horizontal=True):
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="changes"):
-            changes.show_changes(planned, what_if.scenario)
+        tags = st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="changes")
         view = address.tabs("View", "what_if_view", VIEWS)
+        with tags:
+            changes.show_changes(planned, what_if.scenario, otherwise=PROMPTS[view])
     changes.show_caveat(planned, what_if.scenario)
     if notice := st.session_state.pop(changes.NOTICE, None):
         st.toast(plain(notice), duration="long")

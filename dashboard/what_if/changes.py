@@ -104,8 +104,8 @@ def new_station_name(take: Take) -> str:
     return next(name for number in count(1) if (name := f"New station {number}") not in taken)
 
 
-def show_changes(planned: Take, scenario: Scenario) -> None:
-    """A button for each change, which takes it back."""
+def show_changes(planned: Take, scenario: Scenario, *, otherwise: str) -> None:
+    """A button for each change, which takes it back. With no change, a prompt."""
     undoable = list(_undoable(planned, scenario))
     for number, (words, without) in enumerate(undoable):
         st.button(
@@ -118,9 +118,7 @@ def show_changes(planned: Take, scenario: Scenario) -> None:
     if len(undoable) > 1:
         st.button("Clear all", type="tertiary", on_click=keep, args=(planned, planned.scenario))
     if not undoable:
-        st.markdown(
-            "**What would it cost?** Click a unit to fail it, a station to close it, or a cell to add to it."
-        )
+        st.markdown(otherwise)
 
 
 def show_caveat(planned: Take, scenario: Scenario) -> None:

@@ -101,9 +101,10 @@ def _surge(planned: Take, what_if: Take) -> None:
     if surge.lat is not None:
         left, middle, right = st.columns(3)
         values |= _site(left, middle, key, surge.lat, surge.lon)
-        values["radius_miles"] = right.number_input(
-            "Radius (miles)", 0.1, 500.0, float(surge.radius_miles), 0.5, "%g", key=f"{key}/radius"
-        )
+        unit, scale = planned.city.distance_unit, planned.city.distance_scale
+        usual = round(float(surge.radius_miles) * scale, 1)
+        radius = right.number_input(f"Radius ({unit})", 0.1, 500.0, usual, 0.5, "%g", key=f"{key}/radius")
+        values["radius_miles"] = radius / scale
     left, right = st.columns(2)
     weekly = left.toggle("Every week")
     values["known"] = right.toggle(

@@ -23,7 +23,7 @@ class RouteSettings(Settings):
         title="Cost of a turn",
         description="In seconds, or in metres when length is minimised. Unset: 7.5 s or 100 m.",
     )
-    seed: int = Field(0, ge=0, lt=2**62, title="Seed")
+    seed: int = Field(0, ge=0, le=2**53 - 1, title="Seed")
     iterations: int = Field(200, ge=1, le=100_000, title="Rounds of search", **_ADVANCED)
     population: int = Field(40, ge=2, le=1_000, title="Ants or fireflies", **_ADVANCED)
     time_limit_s: float = Field(

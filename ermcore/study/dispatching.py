@@ -215,9 +215,9 @@ def random_emergencies(
 
 
 def example_emergency(city: City, fleet: Fleet) -> Emergency:
-    """In the busy cell farthest from a station, to show some driving; or amid a fleet from elsewhere."""
+    """Far from a station, in the busier half of the city, to show some driving; or amid a foreign fleet."""
     if is_inside(city, fleet):
-        busy = np.argsort(city.demand().counts)[-(city.cells // 10 + 1) :]
+        busy = np.argsort(city.demand().counts)[-(city.cells // 2 + 1) :]
         tables = city.travel(city.usual_travel)
         lat, lon = city.anchors[busy[tables.seconds[np.ix_(city.station_places, busy)].min(axis=0).argmax()]]
     else:

@@ -21,7 +21,7 @@ def controls():
     editor.show_editor(planned, changes.what_if_of(planned))
     what_if = changes.what_if_of(planned)
     library.show_library(planned, what_if)
-    changes.show_changes(planned, what_if.scenario)
+    changes.show_changes(planned, what_if.scenario, otherwise="No change.")
     st.session_state.update(planned=planned.scenario, what_if=what_if.scenario)
 
 
