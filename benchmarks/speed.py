@@ -2,7 +2,8 @@
 
     uv run python benchmarks/speed.py [PART ...]
 
-Parts: build, year, days, decisions, uncompiled, threads, large, forest, profile. `build` needs the real data.
+Parts: build, year, days, decisions, uncompiled, threads, large, forest, profile.
+`build` needs the real data, and the city that `data/rebuild` makes of it.
 """
 
 import cProfile

@@ -149,7 +149,7 @@ def _local_day(moments: pd.Series, zone: ZoneInfo) -> pd.Series:
 
 def _one_row_each(table: Table, columns: dict[str, str], rows: pd.DataFrame, sieve: Sieve) -> pd.DataFrame:
     """Keep the earliest row of each incident, with the earliest arrival of any of its units."""
-    sieve.drop("repeated row", repeated_rows(table.cells, rows))
+    sieve.drop("repeated", repeated_rows(table.cells, rows))
     rows = rows[sieve.kept].sort_values(["time", "lat", "lon"], kind="stable")
     numbers = incident_numbers(table, columns, rows)
     later = numbers.duplicated()

@@ -57,7 +57,7 @@ def read_sites(path: FilePath, options: ReadOptions | None = None) -> Sites:
         sieve = Sieve(table.cells)
         sieve.keep_where(options.where)
         rows = read_places(table, columns, options, sieve)
-        sieve.drop("repeated row", table.cells.duplicated())
+        sieve.drop("repeated", table.cells.duplicated())
         limits.check("sites", sieve.kept.sum(), limits.STATIONS, "Keep one city's with --where COLUMN=VALUE.")
         rows, kept = rows[sieve.kept], Table(table.cells[sieve.kept], warnings=table.warnings)
         columns |= _find_columns(kept, chosen | columns)

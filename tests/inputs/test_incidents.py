@@ -138,7 +138,7 @@ def test_units_of_one_incident_become_one_row(read):
 def test_every_dropped_row_has_its_reason(write):
     good = [f"2024-01-31 10:{minute:02d},36.1,-86.7,M1,ems" for minute in range(20)]
     bad = {
-        "repeated row": good[0],
+        "repeated": good[0],
         "same incident as another row": good[0].replace("M1", "M2"),
         "filtered out": "2024-01-31 11:00,36.1,-86.7,M1,fire",
         "no place": "2024-01-31 11:00,,NULL,M1,ems",

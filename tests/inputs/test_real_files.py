@@ -8,7 +8,7 @@ from ermcore import inputs
     ("name", "total", "dropped", "zone", "first"),
     [
         ("nashville/ems_calls.csv.gz", 81_121, {"at 0,0": 17}, "America/Chicago", "2019-01-01 06:04"),
-        ("nashville/crashes.csv.gz", 44_903, {"repeated row": 21}, "America/Chicago", "2018-01-01 06:00"),
+        ("nashville/crashes.csv.gz", 44_903, {"repeated": 21}, "America/Chicago", "2018-01-01 06:00"),
         (
             "samples/minneapolis_fires.csv",
             1_334,
@@ -29,7 +29,7 @@ def test_incident_files(real_data, name, total, dropped, zone, first):
 def test_seattle_has_every_kind_of_flaw(real_data):
     incidents = inputs.read_incidents(real_data / "samples/seattle_calls.csv")
     assert incidents.dropped["no place"] == incidents.dropped["unreadable time"] == 25
-    assert incidents.dropped["repeated row"] == 498
+    assert incidents.dropped["repeated"] == 498
     assert any("pile up" in warning and "2010-08" in warning for warning in incidents.warnings)
 
 
