@@ -30,10 +30,10 @@ MOVERS = [name for name in POLICIES if name != "static"]
 OCTOBER, JANUARY_AND_FEBRUARY, STRESS_DAYS = 31, 59, 7
 DIALS = {
     "moveup": [f"moveup:eagerness={value}" for value in (0, 0.2, 0.3, 0.4, 0.6, 0.8, 1)],
-    "hierarchical": ["hierarchical"],
-    "mmcts": ["mmcts"],
-    "compliance": ["compliance"],
-    "dmexclp": ["dmexclp"],
+    "hierarchical": ["hierarchical:mile_s=15", "hierarchical:mile_s=5", "hierarchical"],
+    "mmcts": ["mmcts:distance_weight=500", "mmcts:distance_weight=170", "mmcts"],
+    "compliance": ["compliance:busy_chance=0.3", "compliance:busy_chance=0.2", "compliance"],
+    "dmexclp": ["dmexclp:busy_chance=0.45", "dmexclp:busy_chance=0.3", "dmexclp"],
     "queue": ["queue:every_min=240", "queue:every_min=60", "queue"],
     "static": [BEST_STATIC],
 }
@@ -132,7 +132,8 @@ def chart(points):
         canvas.add("polyline", points=path, stroke=colour, stroke_width=2, fill="none")
         for x, y in spots:
             canvas.add("circle", cx=x, cy=y, r=4, fill=colour)
-        canvas.text(spots[-1][0] + 8, spots[-1][1] + (-10 if name in LABELLED_ABOVE else 0), name)
+        x, y = max(spots)
+        canvas.text(x + 8, y + (-10 if name in LABELLED_ABOVE else 0), name)
     return canvas.svg()
 
 
