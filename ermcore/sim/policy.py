@@ -1,5 +1,6 @@
 """What the simulator asks of a policy."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -19,6 +20,18 @@ class Wake(NamedTuple):
     on_dispatch: bool = False
     on_release: bool = False
     in_blackout: bool = False
+
+    @property
+    def ever(self) -> bool:
+        """False for a static fleet."""
+        return self.every_s is not None or self.on_dispatch or self.on_release
+
+    def tick_after(self, now: float) -> float:
+        if not self.every_s:
+            return math.inf
+        tick = (now // self.every_s + 1) * self.every_s
+        # Rounding may give `now` itself.
+        return tick if tick > now else tick + self.every_s
 
 
 class Move(NamedTuple):
@@ -44,6 +57,14 @@ class Planner(Protocol):
     def wake(self) -> Wake: ...
 
     def decide(self, observation: Observation) -> Decision: ...
+
+
+class Plan(NamedTuple):
+    """A policy made ready for one context: where its units start, and its planner."""
+
+    context: RunContext
+    stations: np.ndarray
+    planner: Planner
 
 
 class Policy(Protocol):

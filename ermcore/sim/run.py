@@ -19,8 +19,6 @@ OUTCOMES = ("served", "late", "given_up", "waiting")
 """`late` and `given_up` occur only with patients' endurance, and `waiting` only before a run has ended."""
 WAY_COLUMNS = ("via_place", "last_place", "goal_place")
 """A player draws a leg by these fields of `records.LEG`. They are not saved."""
-BACKLOG_SHARE = 0.01
-"""Of a run's calls. More than this still waiting at its end deserves a note."""
 _NOT_IN_A_SUMMARY = {"scenario", "until_s", "timezone", "policy_settings", "city_digest", "erm_version"}
 
 
@@ -77,17 +75,6 @@ class Run:
             "scenario": info.scenario.name,
             "travel": info.scenario.travel,
         }
-
-
-def backlog_notes(calls: pd.DataFrame, end_s: float) -> list[str]:
-    left = int((calls["dispatch_s"] >= end_s).sum())
-    if left <= BACKLOG_SHARE * len(calls):
-        return []
-    return [
-        f"The run ended with a backlog: {left:,} of {len(calls):,} calls were still waiting for a unit. They "
-        "count as served afterwards, with no new calls arriving and no shifts, so their waits are "
-        "understated."
-    ]
 
 
 def call_columns(fleet: FleetState, until: float) -> dict[str, np.ndarray]:

@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from importlib.metadata import version
 from itertools import takewhile
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from ermcore.city.city import City
 from ermcore.demand import History, load_forecast
 from ermcore.errors import InputError
 from ermcore.kernels import cpu_seconds
-from ermcore.sim import events, posts, timetable
+from ermcore.sim import events, timetable
 from ermcore.sim.call_draws import call_records, own_draws
 from ermcore.sim.calls import arrivals
 from ermcore.sim.context import RunContext, run_context
@@ -26,9 +26,10 @@ from ermcore.sim.draws import Stream
 from ermcore.sim.engines import engine_responses
 from ermcore.sim.fleet import FleetState
 from ermcore.sim.observation import Event, Observation
-from ermcore.sim.policy import Move, Planner, Policy
-from ermcore.sim.posts import PostDays
-from ermcore.sim.run import Run, RunInfo, backlog_notes, call_columns, call_table, leg_table, move_table
+from ermcore.sim.policy import Plan, Policy
+from ermcore.sim.posts import PostHours, allowed_moves
+from ermcore.sim.run import Run, RunInfo, call_columns, call_table, leg_table, move_table
+from ermcore.sim.run_notes import backlog_notes, opening_notes
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.scenario_events import Failure
 from ermcore.sim.timetable import Outage
@@ -36,8 +37,6 @@ from ermcore.sim.timetable import Outage
 _VERSION = version("ermcore")
 LOOK_BEYOND_S = clock.DAY
 """Surges this soon after a run's end still lie within its planner's horizon."""
-_EMPTY_POSTS = "No unit waits at a post: a static fleet uses them with placement=tuned."
-_CANNOT_LEARN = "The planner did not learn during the run: only forecast=survival can."
 
 
 @dataclass(frozen=True)
@@ -47,14 +46,6 @@ class Step:
     unit: int | None
     """Counted from 1."""
     moves: int
-
-
-class _Plan(NamedTuple):
-    """How a policy works while posts are open, or while they are closed."""
-
-    context: RunContext
-    stations: np.ndarray
-    planner: Planner
 
 
 class Simulation:
@@ -95,35 +86,32 @@ class Simulation:
 
         self._arrivals = arrivals(context, seed, first, last, replay)
         self.drawn_calls = calls = call_records(context, seed, self._arrivals, zero)
-        hospitals = timetable.hospitals_of(context, zero)
-        self._post_days = PostDays.of(context, zero, first, last)
-        at_first = closed if self._post_days and self._post_days.opened_at(self.now) is None else context
-        self._fleet = FleetState(at_first, starts[at_first], calls, self._arrivals, hospitals, self.now)
         self.engine_draws = own_draws(self._arrivals, seed)(Stream.ENGINE)
         self._engine_s = engine_responses(context, calls, self.engine_draws)
-        known = [
-            window for window in timetable.surge_windows(context, first, last + LOOK_BEYOND_S) if window.known
-        ]
+        surges = timetable.surge_windows(context, first, last + LOOK_BEYOND_S)
+        known = [window for window in surges if window.known]
 
-        def plan_for(each: RunContext) -> _Plan:
+        def plan_for(each: RunContext) -> Plan:
             knowledge = (each, forecast, known, zero, seed)
             foresight = (
                 Oracle(*knowledge, calls) if policy.forecast == "oracle" else DemandForecast(*knowledge)
             )
-            return _Plan(each, starts[each], policy.planner(each, foresight))
+            return Plan(each, starts[each], policy.planner(each, foresight))
 
-        self._open = plan_for(context)
-        self._closed = self._open if closed is context else plan_for(closed)
-        self.planner = (self._open if at_first is context else self._closed).planner
-        if self._post_days:
-            self._keep_post_hours(self._post_days)
-        self._outages = self._relative(timetable.outages(context, seed, first, last))
+        plans = {each: plan_for(each) for each in starts}
+        self._posts = PostHours.of(plans[context], plans[closed], zero, first, last)
+        plan = self._posts.plan_at(self.now) if self._posts else plans[context]
+        self.planner = plan.planner
+        hospitals = timetable.hospitals_of(context, zero)
+        self._fleet = FleetState(plan.context, plan.stations, calls, self._arrivals, hospitals, self.now)
+        if self._posts:
+            self._posts.enforce(self._fleet, self.now)
+        self._outages = self._outages_of(scenario, seed)
         self._blackouts = [
             np.subtract(timetable.once(span, city.timezone), zero) for span in scenario.blackout
         ]
         self._last_heard: Observation | None = None
-        self._next_tick = self.now if self._plans else math.inf
-        missed = [span for span in scenario.dated if not self._overlaps(*timetable.once(span, city.timezone))]
+        self._next_tick = self.now if self.planner.wake.ever else math.inf
         self.info = RunInfo(
             city=city.name,
             timezone=city.timezone,
@@ -138,17 +126,7 @@ class Simulation:
             source="sampled" if replay is None else "replayed",
             forecast="oracle" if policy.forecast == "oracle" else forecast.name,
             delay_s=context.delay_s,
-            notes=(
-                *context.notes,
-                *policy.caveats,
-                *[_EMPTY_POSTS]
-                * bool(scenario.post and not self._plans and not context.is_post[starts[context]].any()),
-                *[_CANNOT_LEARN] * (policy.streaming and forecast.name != "survival"),
-                *(
-                    f"The {type(span).__name__.lower()} at {span.at} falls outside this run."
-                    for span in missed
-                ),
-            ),
+            notes=opening_notes(plans[context], policy, forecast.name, first, last),
         )
         self._decisions = self._iterations = 0
         self._decision_cpu_s, self._cpu_s = 0.0, cpu_seconds() - began
@@ -180,11 +158,8 @@ class Simulation:
 
     def branch(self, *failures: Failure) -> "Simulation":
         """An independent copy with the same calls to come: the run that had these failures all along."""
-        twin = copy.copy(self)
-        twin._fleet = self._fleet.copy()
-        scenario = self.info.scenario.changed(failure=self.info.scenario.failure + failures)
-        twin.info = self.info.model_copy(update={"scenario": scenario})
-        context = replace(self.context, scenario=scenario)
+        before = self.info.scenario
+        scenario = before.changed(failure=before.failure + failures)
         for failure in failures:
             if (failure.unit or failure.count or 0) > scenario.units:
                 raise InputError(f"The fleet's units count from 1 to {scenario.units}.")
@@ -192,14 +167,12 @@ class Simulation:
                 raise InputError(
                     f"The failure at {failure.at} is in this run's past. Branch at an earlier time."
                 )
-        span = self._zero + self._first, self._zero + self.end
-        before = set(
-            self._relative(
-                timetable.outages(replace(context, scenario=self.info.scenario), self.info.seed, *span)
-            )
+        added = set(self._outages_of(scenario, self.info.seed)) - set(
+            self._outages_of(before, self.info.seed)
         )
-        added = set(self._relative(timetable.outages(context, self.info.seed, *span))) - before
-        twin._outages = sorted([*self._outages, *added])
+        twin = copy.copy(self)
+        twin.info = self.info.model_copy(update={"scenario": scenario})
+        twin._fleet, twin._outages = self._fleet.copy(), sorted([*self._outages, *added])
         return twin
 
     def observe(self, event: Event = "tick", unit: int = -1) -> Observation:
@@ -207,9 +180,9 @@ class Simulation:
         seen = int(np.searchsorted(self._arrivals.time, self._zero + self.now + 1e-4))
         history = History(self._arrivals.time[:seen], self._arrivals.cell[:seen], self._zero + self._first)
         observation = self._fleet.observe(self.now, event, unit, history)
-        if self._post_days is None:
+        if self._posts is None:
             return observation
-        return replace(observation, may_post=self._post_days.may_post(self._fleet, self.now))
+        return replace(observation, may_post=self._posts.may_post(self._fleet, self.now))
 
     def result(self) -> Run:
         """The log so far. Once the run has ended, calls that were still open are served and counted."""
@@ -241,18 +214,12 @@ class Simulation:
         fleet = self._fleet.copy(takes_over=self.finished)
         return fleet, fleet.finish(self.end) if self.finished else fleet.pause(self.now)
 
-    @property
-    def _plans(self) -> bool:
-        wake = self.planner.wake
-        return wake.every_s is not None or wake.on_dispatch or wake.on_release
-
-    def _overlaps(self, start: float, end: float) -> bool:
-        return start < self._zero + self.end and end > self._zero + self._first
-
-    def _relative(self, outages: list[Outage]) -> list[Outage]:
+    def _outages_of(self, scenario: Scenario, seed: int) -> list[Outage]:
+        """In seconds from the run's start."""
+        context, zero = replace(self.context, scenario=scenario), self._zero
         return [
-            Outage(max(start - self._zero, self._first), end - self._zero, unit)
-            for start, end, unit in outages
+            Outage(max(start - zero, self._first), end - zero, unit)
+            for start, end, unit in timetable.outages(context, seed, zero + self._first, zero + self.end)
         ]
 
     def _advance(self, until: float, *, every_event: bool) -> Step | None:
@@ -260,18 +227,18 @@ class Simulation:
         wake, fleet = self.planner.wake, self._fleet
         next_outage = self._outages[0].start if self._outages else math.inf
         edges = [edge for span in self._blackouts for edge in span if edge > self.now]
-        post_check = self._post_days.next_check(self.now) if self._post_days else math.inf
+        post_check = self._posts.next_check(self.now) if self._posts else math.inf
         stop = min(until, next_outage, self._next_tick, post_check, *edges)
-        on_release = every_event or wake.on_release or (self._plans and fleet.out_until.max() >= self.now)
+        on_release = every_event or wake.on_release or (wake.ever and fleet.out_until.max() >= self.now)
         kind, self.now, unit = fleet.advance(stop, every_event or wake.on_dispatch, on_release)
-        if self._post_days and self.now == post_check:
-            self._check_posts(self._post_days)
+        if self._posts and self.now == post_check:
+            self._check_posts(self._posts)
         if kind == events.DISPATCH:
             return self._decide("dispatch", unit, wake.on_dispatch)
         if kind == events.RELEASE:
-            back_in_service = self._plans and fleet.out_until[unit] == self.now
+            back_in_service = wake.ever and fleet.out_until[unit] == self.now
             return self._decide("release", unit, wake.on_release or back_in_service)
-        if stop in edges and self._plans:
+        if stop in edges and wake.ever:
             self._next_tick = stop
         if stop == until:
             return None
@@ -280,35 +247,21 @@ class Simulation:
             self._outages = self._outages[len(due) :]
             for outage in due:
                 fleet.take_out(outage.unit, stop, outage.end)
-            return self._decide("failure", due[0].unit, self._plans)
+            return self._decide("failure", due[0].unit, wake.ever)
         if stop == post_check < self._next_tick:
             return self._decide("tick", -1, False)
-        if self._plans:
-            self._next_tick = (stop // wake.every_s + 1) * wake.every_s if wake.every_s else math.inf
-            self._next_tick += (wake.every_s or 0) * (self._next_tick <= stop)
-        return self._decide("tick", -1, self._plans)
+        if wake.ever:
+            self._next_tick = wake.tick_after(stop)
+        return self._decide("tick", -1, wake.ever)
 
-    def _check_posts(self, days: PostDays) -> None:
-        """A fixed fleet goes to its stations for the hour. A policy that plans is left to decide at once."""
-        opened = days.opened_at(self.now)
-        if opened is None or opened == self.now:
-            plan, reason = (self._closed, posts.CLOSING) if opened is None else (self._open, posts.OPENING)
-            self._post_days = days = days.on_a_new_day(self._fleet)
-            self._fleet.use(plan.context)
-            self.planner = plan.planner
-            if self._plans:
+    def _check_posts(self, posts: PostHours) -> None:
+        """When posts open or close, a policy that rebalances decides at once."""
+        if posts.opens_or_closes_at(self.now):
+            self._posts = posts = posts.switched(self._fleet, self.now)
+            self.planner = posts.plan_at(self.now).planner
+            if self.planner.wake.ever:
                 self._next_tick = self.now
-            else:
-                allowed = days.may_post(self._fleet, self.now).all() or opened is None
-                moves = [Move(unit, int(station), reason, 0) for unit, station in enumerate(plan.stations)]
-                self._fleet.order(self.now, moves * bool(allowed))
-        self._keep_post_hours(days)
-
-    def _keep_post_hours(self, days: PostDays) -> None:
-        reason = posts.CLOSING if days.opened_at(self.now) is None else posts.TIME_IS_UP
-        self._fleet.order(
-            self.now, posts.sent_indoors(self._fleet, days.may_post(self._fleet, self.now), reason)
-        )
+        posts.enforce(self._fleet, self.now)
 
     def _decide(self, event: Event, unit: int, wanted: bool) -> Step:
         moves, silent = 0, any(start <= self.now < end for start, end in self._blackouts)
@@ -321,14 +274,11 @@ class Simulation:
             )
             self._decision_cpu_s += cpu_seconds() - began
             self._decisions, self._iterations = self._decisions + 1, self._iterations + decision.iterations
-            allowed, may_post = decision.moves, observation.may_post
-            if may_post is not None:
-                is_post = self.context.is_post
-                allowed = [move for move in allowed if may_post[move.unit] or not is_post[move.station]]
+            allowed = allowed_moves(self.context, decision.moves, observation.may_post)
             moves = self._fleet.move(
                 self.now, allowed, first_come=silent or len(allowed) < len(decision.moves)
             )
-            if moves and self._post_days:
+            if moves and self._posts:
                 # A busy unit may have been given the post that another left.
-                self._keep_post_hours(self._post_days)
+                self._posts.enforce(self._fleet, self.now)
         return Step(self.now, event, unit + 1 if unit >= 0 else None, moves)

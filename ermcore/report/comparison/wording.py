@@ -23,7 +23,7 @@ from ermcore.report.formats import counted
 from ermcore.report.validation.sources import model_sources
 from ermcore.report.validation.wording import DRIVE_ONLY, history_line
 from ermcore.sim.context import run_context
-from ermcore.sim.run import BACKLOG_SHARE
+from ermcore.sim.run_notes import BACKLOG_SHARE
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.timetable import once
 
