@@ -18,12 +18,15 @@ REPORT_SLOPE = 0.096
 def k_medoids(
     distances: DistanceFile,
     rates: Annotated[Path | None, Option(metavar="FILE", help=f"{RATES_HELP} Default: the report's.")] = None,
-    days: Annotated[int, Option(help="For each strategy.")] = 1000,
-    units: Annotated[int, Option(help="Ambulances in the whole fleet.")] = 100,
+    days: Annotated[int, Option(help="How many days to simulate for each strategy.")] = 1000,
+    units: Annotated[int, Option(help="The size of the fleet.")] = 100,
     seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> None:
-    """The k-medoids report's study: deaths and waits with ambulances spread evenly, or at 1 to 5 depots."""
+    """The k-medoids report's study of depots.
+
+    It gives deaths and waits with units spread evenly, or gathered at 1 to 5 depots.
+    """
     from ermcore.building.matrix_city import matrix_city
     from ermcore.experiments.papers.k_medoids import report_rates, reproduce_k_medoids
     from ermcore.inputs.matrices import read_distances, read_rates

@@ -6,45 +6,57 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option, Typer
 
-from ermcore.cli import allocation, options
+from ermcore.cli import allocation, options, reading
 from ermcore.cli.output import print_facts, print_json, progress_bar
 from ermcore.errors import InputError
 
 if TYPE_CHECKING:
     from ermcore.city.city import City
 
-app = Typer(help="Build, complete, show or export a city.", no_args_is_help=True, rich_markup_mode=None)
+app = Typer(
+    help="Build a city from your own files, or show or copy one.", no_args_is_help=True, rich_markup_mode=None
+)
 
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="The city folder to write.")]
 FiguresOnly = Annotated[
-    bool, Option("--figures-only", help="Leave out the incident rows, the streets and the boundary.")
+    bool, Option("--figures-only", help="Save a summary copy, without single calls, streets or boundary.")
 ]
-Roads = Annotated[Path | None, Option(metavar="FILE", help=".osm.pbf, .osm or GraphML.")]
-Place = Annotated[str | None, Option(metavar="NAME", help="Download its streets and boundary.")]
+Roads = Annotated[Path | None, Option(metavar="FILE", help="The streets, as .osm.pbf, .osm or GraphML.")]
+Place = Annotated[
+    str | None, Option(metavar="NAME", help="Download this place's streets and boundary from OpenStreetMap.")
+]
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
 
 
 @app.command()
 def build(
     folder: Folder,
-    stations: Annotated[str, Option(metavar="FILE", help="Or the address of an ArcGIS layer.")],
+    stations: Annotated[
+        str, Option(metavar="FILE", help="The stations, as a file or the address of an ArcGIS layer.")
+    ],
     incidents: Annotated[
-        list[str], Option(metavar="NAME=FILE", help="One for each kind of call; a file or an ArcGIS layer.")
+        list[str],
+        Option(
+            metavar="NAME=FILE",
+            help="The calls, as in ems=calls.csv; or an ArcGIS layer. Repeat it for each kind.",
+        ),
     ],
     roads: Roads = None,
     place: Place = None,
     straight_line: Annotated[
-        bool, Option("--straight-line", help="No roads: straight lines at 30 mph.")
+        bool, Option("--straight-line", help="Use no streets, and drive in straight lines at 30 mph.")
     ] = False,
     hospitals: Annotated[
-        str | None, Option(metavar="FILE", help="Without them, no patient is transported.")
+        str | None, Option(metavar="FILE", help="The hospitals. Without them, no patient is transported.")
     ] = None,
     boundary: Annotated[
-        Path | None, Option(metavar="FILE", help="Default: around the stations and calls.")
+        Path | None,
+        Option(metavar="FILE", help="The city's outline. Default: around the stations and calls."),
     ] = None,
     areas: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="Districts, or tracts with incomes.")
+        list[Path] | None,
+        Option(metavar="FILE", help="Districts, or census tracts with incomes. Repeatable."),
     ] = None,
     weather: Annotated[
         Path | None, Option(metavar="FILE", help="Daily weather, for the survival forecast.")
@@ -53,41 +65,51 @@ def build(
         Path | None, Option(metavar="FILE", help="Names of neighbourhoods, as points or outlines.")
     ] = None,
     timezone: Annotated[
-        str | None, Option(metavar="ZONE", help="Of the city. Default: the place's own.")
+        str | None, Option(metavar="ZONE", help="The city's time zone. Default: found from where it lies.")
     ] = None,
     train_until: Annotated[
         list[str] | None,
-        Option(metavar="[NAME=]DATE", help="The first held-out day. Default: hold out a fifth."),
+        Option(
+            metavar="[NAME=]DATE",
+            help="The first test day. Default: keep the last fifth of the calls for testing.",
+        ),
     ] = None,
-    name: Annotated[str | None, Option(help="Default: the folder's.")] = None,
+    name: Annotated[str | None, Option(help="The city's name. Default: the folder's.")] = None,
     cell_size: Annotated[
-        str | None, Option(help="With its unit: 1mi, 500m. Default: 1 of --distance-unit.")
+        str | None, Option(help="A cell's width, as in 1mi or 500m. Default: 1 mile or km.")
     ] = None,
-    distance_unit: Annotated[Literal["miles", "km"], Option(help="For pages and messages.")] = "miles",
+    distance_unit: Annotated[
+        Literal["miles", "km"], Option(help="The unit in which distances are shown.")
+    ] = "miles",
     check_travel: Annotated[
-        Path | None, Option(metavar="FILE", help="Trips timed by another router.")
+        Path | None,
+        Option(metavar="FILE", help="Trips timed by another router, to check the travel times against."),
     ] = None,
     credit: Annotated[list[str] | None, Option(help="A source to credit. Repeatable.")] = None,
     figures_only: FiguresOnly = False,
-    crs: options.Crs = None,
-    day_first: options.DayFirst = None,
-    encoding: options.Encoding = None,
-    sheet: Annotated[list[str] | None, Option(help="A sheet, a layer, or a file inside a zip.")] = None,
-    local_times: options.LocalTimes = False,
-    local_times_in: Annotated[
-        list[str] | None, Option(metavar="NAME", help="The same, for one file of incidents.")
+    crs: reading.Crs = None,
+    day_first: reading.DayFirst = None,
+    encoding: reading.Encoding = None,
+    sheet: Annotated[
+        list[str] | None, Option(help="The sheet, the layer or the file inside a zip to read.")
     ] = None,
-    west_longitudes: options.West = False,
-    swap_coordinates: options.Swap = False,
+    local_times: reading.LocalTimes = False,
+    local_times_in: Annotated[
+        list[str] | None, Option(metavar="NAME", help="The same, for one kind of call.")
+    ] = None,
+    west_longitudes: reading.WestLongitudes = False,
+    swap_coordinates: reading.SwapCoordinates = False,
     swap_coordinates_in: Annotated[
         list[str] | None, Option(metavar="NAME", help="The same, for one file, such as stations.")
     ] = None,
-    column: options.Columns = None,
-    where: options.Where = None,
-    ambulance_type: options.AmbulanceTypes = None,
+    column: reading.Columns = None,
+    where: reading.Where = None,
+    ambulance_type: reading.AmbulanceTypes = None,
     as_json: options.Json = False,
 ) -> None:
-    """Make a city folder from files. A failed build leaves any city already there whole.
+    """Make a city folder from your own files.
+
+    A failed build leaves any city that is already there whole.
 
     --column, --where and --sheet apply to every incident file, or to one file with its name in front:
     --column stations:name=STNID, --where ems:type=Medical.
@@ -106,13 +128,13 @@ def build(
     names = [*files, *OTHER_FILES]
     for unknown in {*(swap_coordinates_in or ()), *(local_times_in or ())} - set(names):
         raise InputError(f"No file is named {unknown!r}. Choose from: {', '.join(names)}.")
-    reading = {
-        file: options.read_options(
-            _meant_for(file, column, names, by_default=file in files),
-            _meant_for(file, where, names, by_default=file in files),
+    flags = {
+        file: reading.CallFileFlags(
+            column=_meant_for(file, column, names, by_default=file in files),
+            where=_meant_for(file, where, names, by_default=file in files),
             sheet=next(reversed(_meant_for(file, sheet, names, by_default=file in files)), None),
             swap_coordinates=file in (swap_coordinates_in or ()) or (swap_coordinates and file in files),
-            ambulance_types=_meant_for(file, ambulance_type, names, by_default=file in files),
+            ambulance_type=_meant_for(file, ambulance_type, names, by_default=file in files),
             local_times=local_times or file in (local_times_in or ()),
             west_longitudes=west_longitudes,
             crs=crs,
@@ -137,7 +159,7 @@ def build(
             train_until=_cuts(train_until or [], list(files)),
             cell_m=_metres(cell_size) if cell_size else None,
             distance_unit=distance_unit,
-            reading=reading,
+            reading={file: each.read_options() for file, each in flags.items()},
             check_travel=check_travel,
             credits=credit or (),
             progress=progress,
@@ -149,7 +171,7 @@ def build(
 
 @app.command()
 def show(city: options.CityFolder = None, as_json: options.Json = False) -> None:
-    """What a city holds, how its travel was calibrated, and where its data came from."""
+    """Show what a city holds, and where its data came from."""
     from ermcore.city.folder import load_city
 
     print_city(load_city(city), as_json)
@@ -157,7 +179,7 @@ def show(city: options.CityFolder = None, as_json: options.Json = False) -> None
 
 @app.command()
 def export(folder: Folder, city: options.CityFolder = None, as_json: options.Json = False) -> None:
-    """Copy a city with figures only: no incident rows, streets or boundary."""
+    """Make a summary copy, without single calls or streets."""
     from ermcore.city.folder import figures_only, load_city, save_city
 
     _check_copy(city, folder)
@@ -172,12 +194,13 @@ def streets(
     roads: Roads = None,
     place: Place = None,
     new_times: Annotated[
-        bool, Option("--new-times", help="Find travel times along them, even if the city has some by road.")
+        bool,
+        Option("--new-times", help="Work out travel times along them, even if the city already has some."),
     ] = False,
     city: options.CityFolder = None,
     as_json: options.Json = False,
 ) -> None:
-    """Copy a city, with streets added: maps draw them, and routes follow them."""
+    """Copy a city and add streets, for maps and routes."""
     from ermcore.building.fetch import add_streets
     from ermcore.city.folder import load_city, save_city
 
@@ -194,11 +217,11 @@ def streets(
 def fetch(
     name: Annotated[Literal["nashville"], Argument(metavar="nashville")],
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Default: among the dashboard's saved cities.")
+        Path | None, Option(metavar="DIR", help="Where to save it. Default: among the dashboard's cities.")
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Download today's streets and Metro's crash records, to make the bundled Nashville a full one."""
+    """Download today's streets and crash records for Nashville."""
     from ermcore.building.fetch import fetch_nashville
     from ermcore.city.folder import check_can_save, save_city
     from ermcore.files import home_folder
@@ -260,12 +283,15 @@ def from_matrix(
     folder: Folder,
     distances: allocation.DistanceFile,
     rates: Annotated[Path, Option(metavar="FILE", help=allocation.RATES_HELP)],
-    speed_mph: Annotated[float, Option(help="On every road.")] = 30,
-    distance_unit: Annotated[Literal["miles", "km"], Option(help="Of the matrix.")] = "miles",
-    name: Annotated[str | None, Option(help="Default: the folder's.")] = None,
+    speed_mph: Annotated[float, Option(help="The speed on every road.")] = 30,
+    distance_unit: Annotated[Literal["miles", "km"], Option(help="The unit of the matrix.")] = "miles",
+    name: Annotated[str | None, Option(help="The city's name. Default: the folder's.")] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Make a city folder from a matrix of distances, and a rate of calls at each node."""
+    """Make a city folder from a matrix of distances.
+
+    It also needs the rate of calls at each node.
+    """
     from ermcore.building.matrix_city import build_matrix_city
     from ermcore.city.folder import check_can_save, save_city
 

@@ -5,40 +5,49 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ermcore.cli import options
+from ermcore.cli.option_groups import with_option_groups
 from ermcore.cli.output import print_facts, print_frame, print_json, progress_bar
+from ermcore.cli.reading import CallFileFlags
 
 if TYPE_CHECKING:
     from ermcore.report.comparison.interface import Comparison
 
 
+@with_option_groups
 def compare(
     policy: Annotated[
         list[str] | None,
         Option(
             metavar="NAME[:key=value,...]",
-            help="Repeatable; the first is the reference. Default: the best static fleet, then every policy.",
+            help="Repeatable. The first is the reference, against which the others are measured. "
+            "Default: the best static fleet, then every policy.",
         ),
     ] = None,
     scenario: Annotated[
         list[str] | None,
-        Option(metavar="NAME|FILE.toml", help="Repeatable. Default: the city's main scenario."),
+        Option(
+            metavar="NAME|FILE.toml",
+            help="A named scenario, or a file. Repeatable. Default: the city's main one.",
+        ),
     ] = None,
     replay: options.ReplayFile = None,
     start: options.Start = None,
-    days: Annotated[int | None, Option(help="Default: the scenario's own days or events, else 7.")] = None,
+    days: Annotated[
+        int | None, Option(help="How many days to run. Default: the scenario's own days or events, else 7.")
+    ] = None,
     seed: options.Seed = 0,
     replications: Annotated[
         int | None,
-        Option(help="Run the days again with the next seeds. Default: 1, or 7 of one sampled day."),
+        Option(help="How many repeats, each with the next seed. Default: 1, or 7 of one sampled day."),
     ] = None,
     warm_up: Annotated[
-        float, Option(metavar="HOURS", help="Simulated before each run, and not counted.")
+        float, Option(metavar="HOURS", help="Hours to simulate before each run, which are not counted.")
     ] = 3,
     block_days: Annotated[
         int | None, Option(help="Start the fleet afresh after this many days. Default: run them through.")
     ] = None,
     target: Annotated[
-        str, Option(metavar="M:SS", help="Report the share of calls reached in this.")
+        str, Option(metavar="M:SS", help="Report the share of calls reached within this time.")
     ] = "8:00",
     areas: Annotated[
         bool, Option("--areas", help="Add tables by neighbourhood, district and income.")
@@ -47,39 +56,26 @@ def compare(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     city: options.CityFolder = None,
-    timezone: options.Timezone = None,
-    crs: options.Crs = None,
-    day_first: options.DayFirst = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
-    local_times: options.LocalTimes = False,
-    west_longitudes: options.West = False,
-    swap_coordinates: options.Swap = False,
-    column: options.Columns = None,
-    where: options.Where = None,
     as_json: options.Json = False,
+    *,
+    reading: CallFileFlags,
 ) -> None:
-    """Run policies and scenarios on the same calls, and say which is better and by how much."""
+    """Compare policies or scenarios on the same calls."""
     import ermcore
     from ermcore.clock import read_minutes
-    from ermcore.experiments.runs import load_replay
     from ermcore.report.comparison.exports import COMPARISON_FOLDER
     from ermcore.report.formats import records
 
     COMPARISON_FOLDER.check(out, replay, *scenario or ())
     place = ermcore.load_city(city)
-    scenarios = [ermcore.load_scenario(place, name) for name in scenario or []] or [
-        ermcore.load_scenario(place)
-    ]
-    flags: dict[str, object] = {"local_times": local_times, "west_longitudes": west_longitudes}
-    flags |= {"crs": crs, "day_first": day_first, "encoding": encoding, "swap_coordinates": swap_coordinates}
-    reading = options.read_options(column, where, timezone=timezone, sheet=sheet, **flags)
+    scenarios = [ermcore.load_scenario(place, name) for name in scenario or [place.demand().name]]
+    real = reading.real_calls(place, replay, scenarios[0].demand)
     with progress_bar() as progress:
         result = ermcore.compare(
             place,
             policy or None,
             scenario=scenarios,
-            replay=load_replay(place, options.replay_source(replay), scenarios[0].demand, reading),
+            replay=real,
             start=start,
             days=days,
             seed=seed,

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Option
 
 from ermcore.cli import options, route
+from ermcore.cli.option_groups import with_option_groups
 from ermcore.cli.output import print_facts, print_json, progress_bar
+from ermcore.cli.reading import TableFlags
 from ermcore.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,20 +16,26 @@ if TYPE_CHECKING:
     from ermcore.routing.dispatch import Dispatch
 
 
+@with_option_groups
 def dispatch(
     at: Annotated[
         list[str] | None, Option(metavar="LAT,LON", help="An emergency. Repeat it for several, in order.")
     ] = None,
     service: Annotated[
-        Literal["fire", "police", "ambulance"], Option("--type", help="Of the emergencies given by --at.")
+        Literal["fire", "police", "ambulance"],
+        Option("--type", help="The service that the emergencies of --at need."),
     ] = "ambulance",
     level: Annotated[int, Option(min=1, help="The capacity that each of them needs.")] = 1,
     random: Annotated[int | None, Option(min=1, metavar="N", help="Draw N emergencies instead.")] = None,
     sites: Annotated[
-        Path | None, Option(metavar="FILE", help="Where --random draws them. Default: where calls are.")
+        Path | None,
+        Option(metavar="FILE", help="The places that --random draws from. Default: where calls are."),
     ] = None,
     fleet: Annotated[
-        Path | None, Option(metavar="FILE", help="name, type, capacity, lat, lon. Default: the city's.")
+        Path | None,
+        Option(
+            metavar="FILE", help="A table of name, type, capacity, lat and lon. Default: the city's fleet."
+        ),
     ] = None,
     save_fleet: Annotated[
         Path | None, Option(metavar="FILE", help="Write the fleet as it then stands, to edit or go on from.")
@@ -37,17 +45,15 @@ def dispatch(
     turn_cost: route.TurnCost = None,
     close: route.Closed = None,
     seed: Annotated[int, Option(help="The same seed gives the same emergencies and routes.")] = 0,
-    column: Annotated[
-        list[str] | None, Option(metavar="ROLE=NAME", help="Overrule a guess in --fleet, such as type=Kind.")
-    ] = None,
-    crs: options.Crs = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
-    swap_coordinates: options.Swap = False,
     city: options.CityFolder = None,
     as_json: options.Json = False,
+    *,
+    reading: TableFlags,
 ) -> None:
-    """Which fire, police or ambulance vehicles go to each emergency. They stay where they were last sent."""
+    """Choose the vehicles that go to each emergency.
+
+    They are fire engines, police cars and ambulances, and stay where they were last sent.
+    """
     from ermcore.city.folder import load_city
     from ermcore.inputs.fleets import read_emergency_sites
     from ermcore.routing import fleets
@@ -63,8 +69,7 @@ def dispatch(
     settings = RouteSettings.checked({"minimise": minimise, "turn_cost": turn_cost, "seed": seed}, "Route")
     place = load_city(city)
     if fleet:
-        flags = {"crs": crs, "encoding": encoding, "sheet": sheet, "swap_coordinates": swap_coordinates}
-        vehicles, notes = fleets.load_fleet(fleet, options.read_options(column, None, **flags))
+        vehicles, notes = fleets.load_fleet(fleet, reading.read_options())
     else:
         vehicles, notes = fleets.city_fleet(place), [fleets.CITY_FLEET_NOTE]
     if random:

@@ -6,49 +6,55 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ermcore.cli import options
+from ermcore.cli.option_groups import with_option_groups
 from ermcore.cli.output import print_facts, print_frame, print_json
+from ermcore.cli.reading import CallFileFlags
 from ermcore.errors import InputError
 
 if TYPE_CHECKING:
     from ermcore.city.city import City
     from ermcore.experiments.forecast_scores import ScoredForecast
 
+LOG_LIKELIHOOD = "The log-likelihood says how likely the model found the calls that came. Higher is better."
 
+
+@with_option_groups
 def forecast(
-    demand: Annotated[str | None, Option(metavar="NAME", help="Default: the city's main demand.")] = None,
+    demand: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The kind of call, such as ems. Default: the city's main one."),
+    ] = None,
     model: Annotated[
         str | None,
         Option(metavar="NAME", help="poisson, weekly or survival. Default: the one that runs use."),
     ] = None,
     against: Annotated[
-        Path | None, Option(metavar="FILE", help="Real calls to score on. Default: the held-out ones.")
+        Path | None, Option(metavar="FILE", help="Real calls to score on. Default: those of the test days.")
     ] = None,
-    start: options.Start = None,
-    days: Annotated[int | None, Option(help="Default: until the last call.")] = None,
+    start: Annotated[
+        str | None, Option(metavar="DATE", help="The first day. Default: the first test day.")
+    ] = None,
+    days: Annotated[int | None, Option(help="How many days to score. Default: until the last call.")] = None,
     streaming: Annotated[
-        bool, Option("--streaming", help="Let the calls move survival's coefficients.")
+        bool, Option("--streaming", help="Let the survival model go on learning as the calls come.")
     ] = False,
-    weather: Annotated[Path | None, Option(metavar="FILE", help="Tell survival each day's weather.")] = None,
+    weather: Annotated[
+        Path | None, Option(metavar="FILE", help="Daily weather to give the survival model.")
+    ] = None,
     backtest: Annotated[
         bool, Option("--backtest", help="Forecast each month from the days before it, and list the misses.")
     ] = False,
     city: options.CityFolder = None,
     as_json: options.Json = False,
-    column: options.Columns = None,
-    where: options.Where = None,
-    timezone: options.Timezone = None,
-    day_first: options.DayFirst = None,
-    crs: options.Crs = None,
-    local_times: options.LocalTimes = False,
-    west_longitudes: options.West = False,
-    swap_coordinates: options.Swap = False,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    *,
+    reading: CallFileFlags,
 ) -> None:
     """Score a forecast on calls that it has not seen."""
     from ermcore import load_city
     from ermcore.experiments.forecast_scores import score_forecast
 
+    if not (against or weather):
+        reading.warn_if_given()
     if backtest:
         if against or start or days is not None or streaming or weather:
             raise InputError(
@@ -56,8 +62,6 @@ def forecast(
             )
         _print_backtest(load_city(city), demand, model, as_json)
         return
-    flags: dict[str, object] = {"local_times": local_times, "west_longitudes": west_longitudes}
-    flags |= {"timezone": timezone, "day_first": day_first, "crs": crs, "encoding": encoding, "sheet": sheet}
     report = score_forecast(
         load_city(city),
         demand,
@@ -67,7 +71,7 @@ def forecast(
         days=days,
         streaming=streaming,
         weather=weather,
-        reading=options.read_options(column, where, swap_coordinates=swap_coordinates, **flags),
+        reading=reading.read_options(),
     )
     if as_json:
         print_json(report.summary())
@@ -95,22 +99,24 @@ def _print_backtest(city: "City", name: str | None, model: str | None, as_json: 
 
 
 def _print_report(report: "ScoredForecast") -> None:
+    from ermcore.report.formats import counted
+
     scores = report.scores
     figures = {
-        "Log-likelihood a call": (scores.log_likelihood, ".4f"),
-        "Above poisson": (report.gain_over_poisson, "+.4f"),
+        "Log-likelihood per call": (scores.log_likelihood, ".4f"),
+        "Gain on the poisson model": (report.gain_over_poisson, "+.4f"),
         "Correlation by cell": (scores.correlation, ".3f"),
         "Calls off in a cell, on average": (scores.cell_error, ".2f"),
         "Calls in the top 10% of cells": (scores.top_cells_share, ".1%"),
         "Days inside their 90% interval": (scores.days_in_interval, ".1%"),
     }
-    model = report.model + ", streaming" * report.streaming
+    model = f"{report.model}, streaming" if report.streaming else report.model
     facts = {
-        "Forecast": f"{model}, on {report.demand}, {report.days} day(s) from {report.start}",
+        "Forecast": f"{model}, on {report.demand}, {counted(report.days, 'day')} from {report.start}",
         "Calls": f"{scores.forecast_calls:,.0f} forecast, {scores.actual_calls:,} actual",
         **{name: format(value, form) for name, (value, form) in figures.items() if value is not None},
     }
-    print_facts(facts, report.notes)
+    print_facts(facts, (LOG_LIKELIHOOD, *report.notes))
     moved = {
         name: f"{values['fitted']:+.3f} to {values['streamed']:+.3f}"
         for name, values in report.coefficients.items()

@@ -7,30 +7,32 @@ from typing import Annotated
 from typer import Option
 
 from ermcore.cli import options
+from ermcore.cli.option_groups import with_option_groups
 from ermcore.cli.output import print_facts, print_json, progress_bar
+from ermcore.cli.reading import RowFlags
 from ermcore.errors import InputError
 
 
+@with_option_groups
 def recommend(
     state: Annotated[
         Path, Option(metavar="FILE", help="A row for each unit: unit, status, and lat and lon or station.")
     ],
     policy: options.Policy = "moveup",
     at: Annotated[
-        str | None, Option(metavar="TIME", help="Local, as 2024-01-31T14:30. Default: now.")
+        str | None, Option(metavar="TIME", help="The local time, as 2024-01-31T14:30. Default: now.")
     ] = None,
     within: options.Within = "4:00",
     scenario: options.ScenarioSource = None,
     city: options.CityFolder = None,
-    crs: options.Crs = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
-    swap_coordinates: options.Swap = False,
-    column: options.Columns = None,
-    where: options.Where = None,
     as_json: options.Json = False,
+    *,
+    reading: RowFlags,
 ) -> None:
-    """Where the free units should go now. It advises; it is not a certified dispatch system."""
+    """Advise where the free units should go now.
+
+    This is advice for a dispatcher. It is not a certified dispatch system.
+    """
     from ermcore import load_city
     from ermcore.clock import read_minutes
     from ermcore.deployment import advice
@@ -41,7 +43,6 @@ def recommend(
         moment = datetime.fromisoformat(at.strip()) if at else None
     except ValueError:
         raise InputError(f"Cannot read --at {at!r}. Write it as 2024-01-31T14:30.") from None
-    flags = {"crs": crs, "encoding": encoding, "sheet": sheet, "swap_coordinates": swap_coordinates}
     with progress_bar() as progress, reporting_to(progress):
         found = advice.recommend(
             load_city(city),
@@ -50,7 +51,7 @@ def recommend(
             scenario=scenario,
             at=moment,
             within_s=read_minutes(within, "--within"),
-            reading=options.read_options(column, where, **flags),
+            reading=reading.read_options(),
         )
     if as_json:
         print_json(found.summary())

@@ -12,31 +12,41 @@ if TYPE_CHECKING:
     from ermcore.routing.closures import Closure
 
 Method = Annotated[
-    Literal["exact", "ants", "firefly"], Option(help="The true optimum, an ant colony, or fireflies.")
+    Literal["exact", "ants", "firefly"],
+    Option(help="Find the best route exactly, or search with ants or fireflies."),
 ]
-Minimise = Annotated[Literal["time", "length"], Option(help="Either one, plus a cost for each turn.")]
-TurnCost = Annotated[float | None, Option(help="In seconds or metres. Default: 7.5 s, or 100 m.")]
+Minimise = Annotated[
+    Literal["time", "length"], Option(help="What to make least, together with a cost for each turn.")
+]
+TurnCost = Annotated[
+    float | None, Option(help="The cost of a turn, in seconds or metres. Default: 7.5 s, or 100 m.")
+]
 Closed = Annotated[
     list[str] | None,
-    Option("--close", metavar="NAME|LAT,LON", help="A whole street, or the stretch at a point. Repeatable."),
+    Option(
+        "--close", metavar="NAME|LAT,LON", help="Close a whole street, or the stretch at a point. Repeatable."
+    ),
 ]
 
 
 def route(
-    origin: Annotated[str, Option("--from", metavar="LAT,LON")],
-    destination: Annotated[str, Option("--to", metavar="LAT,LON")],
+    origin: Annotated[str, Option("--from", metavar="LAT,LON", help="Where the route starts.")],
+    destination: Annotated[str, Option("--to", metavar="LAT,LON", help="Where it ends.")],
     method: Method = "exact",
     minimise: Minimise = "time",
     turn_cost: TurnCost = None,
     close: Closed = None,
     seed: Annotated[int, Option(help="The same seed gives the same route.")] = 0,
     iterations: Annotated[int | None, Option(help="Rounds of search. Default: 200.")] = None,
-    population: Annotated[int | None, Option(help="Ants or fireflies. Default: 40.")] = None,
+    population: Annotated[int | None, Option(help="How many ants or fireflies. Default: 40.")] = None,
     time_limit: Annotated[float | None, Option(help="CPU seconds for a search. Default: 2.5.")] = None,
     city: options.CityFolder = None,
     as_json: options.Json = False,
 ) -> None:
-    """A route between two points that obeys one-way streets, counts turns and avoids closed roads."""
+    """Find a route between two points.
+
+    It obeys one-way streets, counts turns and avoids closed roads.
+    """
     from ermcore.city.folder import load_city
     from ermcore.clock import minutes_and_seconds
     from ermcore.routing import routes

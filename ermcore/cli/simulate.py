@@ -6,9 +6,12 @@ from typing import Annotated
 from typer import Option
 
 from ermcore.cli import options
+from ermcore.cli.option_groups import with_option_groups
 from ermcore.cli.output import print_facts, print_json, progress_bar
+from ermcore.cli.reading import CallFileFlags
 
 
+@with_option_groups
 def simulate(
     policy: options.Policy = "static",
     scenario: options.ScenarioSource = None,
@@ -17,39 +20,29 @@ def simulate(
     days: options.Days = None,
     seed: options.Seed = 0,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Write calls.csv, legs.csv and moves.csv here.")
+        Path | None, Option(metavar="DIR", help="Write calls.csv, legs.csv and moves.csv to this folder.")
     ] = None,
     threads: Annotated[
-        int | None, Option(min=1, max=64, help="For a tree search. It changes no result.")
+        int | None, Option(min=1, max=64, help="How many threads a tree search uses. It changes no result.")
     ] = None,
     city: options.CityFolder = None,
-    timezone: options.Timezone = None,
-    crs: options.Crs = None,
-    day_first: options.DayFirst = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
-    local_times: options.LocalTimes = False,
-    west_longitudes: options.West = False,
-    swap_coordinates: options.Swap = False,
-    column: options.Columns = None,
-    where: options.Where = None,
     as_json: options.Json = False,
+    *,
+    reading: CallFileFlags,
 ) -> None:
-    """Run one policy, on sampled or real calls."""
+    """Simulate one policy, on sampled or real calls."""
     from ermcore import load_city, load_scenario, save_run
     from ermcore.city.travel import TRAVEL_WORDS
     from ermcore.clock import minutes_and_seconds
     from ermcore.experiments import runs
     from ermcore.planners.threads import use_threads
+    from ermcore.report.formats import counted
     from ermcore.sim.run_folder import RUN_FOLDER
 
     RUN_FOLDER.check(out, replay, scenario)
     place = load_city(city)
     chosen = load_scenario(place, scenario)
-    flags: dict[str, object] = {"local_times": local_times, "west_longitudes": west_longitudes}
-    flags |= {"timezone": timezone, "crs": crs, "day_first": day_first, "encoding": encoding, "sheet": sheet}
-    reading = options.read_options(column, where, swap_coordinates=swap_coordinates, **flags)
-    real = runs.load_replay(place, options.replay_source(replay), chosen.demand, reading)
+    real = reading.real_calls(place, replay, chosen.demand)
     with progress_bar() as progress, use_threads(threads):
         run = runs.simulate(
             place, policy, scenario=chosen, replay=real, start=start, days=days, seed=seed, progress=progress
@@ -60,13 +53,14 @@ def simulate(
     if as_json:
         print_json(summary)
         return
+    days_run = counted(info.days, "day")
     figures = {
-        "Mean response" + ", drive only" * (info.delay_s == 0): "mean_s",
+        "Mean response" if info.delay_s else "Mean response, drive only": "mean_s",
         "Median": "median_s",
         "90th percentile": "p90_s",
     }
     facts = {
-        "Run": f"{info.policy} on {info.scenario.name} in {info.city}, {info.days} day(s) from {info.start}",
+        "Run": f"{info.policy} on {info.scenario.name} in {info.city}, {days_run} from {info.start}",
         "Calls": f"{summary['calls']:,}, "
         + ("real" if real else f"sampled from the forecast with seed {seed}"),
         "Travel": TRAVEL_WORDS[info.scenario.travel],

@@ -10,12 +10,12 @@ from ermcore.cli.output import print_facts, print_json
 
 
 def travel(
-    origin: Annotated[str, Option("--from", metavar="LAT,LON")],
-    destination: Annotated[str, Option("--to", metavar="LAT,LON")],
+    origin: Annotated[str, Option("--from", metavar="LAT,LON", help="Where the drive starts.")],
+    destination: Annotated[str, Option("--to", metavar="LAT,LON", help="Where it ends.")],
     city: options.CityFolder = None,
     as_json: options.Json = False,
 ) -> None:
-    """The driving time and distance between two points."""
+    """Give the driving time and distance between two points."""
     from ermcore.city import trips
     from ermcore.city.folder import load_city
     from ermcore.clock import minutes_and_seconds

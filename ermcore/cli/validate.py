@@ -6,46 +6,36 @@ from typing import Annotated
 from typer import Option
 
 from ermcore.cli import options
+from ermcore.cli.option_groups import with_option_groups
 from ermcore.cli.output import print_facts, print_frame, print_json
+from ermcore.cli.reading import CallFileFlags
 
 
+@with_option_groups
 def validate(
     against: Annotated[
         Path | None, Option(metavar="FILE", help="Real calls with arrival times. Default: the city's own.")
     ] = None,
     start: Annotated[
-        str | None, Option(metavar="DATE", help="A local date. Default: the first that the fit has not seen.")
+        str | None, Option(metavar="DATE", help="The first day, as 2019-10-07. Default: the first test day.")
     ] = None,
-    days: Annotated[int | None, Option(help="Default: to the end of the records.")] = None,
+    days: Annotated[
+        int | None, Option(help="How many days to check. Default: to the end of the records.")
+    ] = None,
     scenario: options.ScenarioSource = None,
     seed: options.Seed = 0,
     city: options.CityFolder = None,
-    timezone: options.Timezone = None,
-    crs: options.Crs = None,
-    day_first: options.DayFirst = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
-    local_times: options.LocalTimes = False,
-    west_longitudes: options.West = False,
-    swap_coordinates: options.Swap = False,
-    column: options.Columns = None,
-    where: options.Where = None,
-    ambulance_type: options.AmbulanceTypes = None,
     as_json: options.Json = False,
+    *,
+    reading: CallFileFlags,
 ) -> None:
-    """Hold the simulation against the response times that the city really had."""
+    """Check simulated responses against the real ones."""
     import ermcore
-    from ermcore.experiments.runs import load_replay
     from ermcore.report.validation import sources, tables, wording
 
     place = ermcore.load_city(city)
     chosen = ermcore.load_scenario(place, scenario)
-    flags: dict[str, object] = {"local_times": local_times, "west_longitudes": west_longitudes}
-    flags |= {"timezone": timezone, "crs": crs, "day_first": day_first, "encoding": encoding, "sheet": sheet}
-    reading = options.read_options(
-        column, where, swap_coordinates=swap_coordinates, ambulance_types=ambulance_type, **flags
-    )
-    real = load_replay(place, against, chosen.demand, reading)
+    real = reading.real_calls(place, against, chosen.demand)
     result = ermcore.validate(place, scenario=chosen, against=real, start=start, days=days, seed=seed)
     if as_json:
         print_json(
@@ -63,4 +53,4 @@ def validate(
         print(f"The cost of a busy unit. {wording.BUSY_COST}")
         print_frame(tables.busy_costs(result))
     print_frame(sources.sources_table(result.context))
-    print_facts({"Kolmogorov–Smirnov distance": f"{result.overall['ks']:.3f}"}, result.notes)
+    print_facts({"Largest gap between the curves": f"{result.overall['ks']:.1%} of calls"}, result.notes)

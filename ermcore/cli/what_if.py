@@ -1,31 +1,38 @@
 """erm what-if and erm fragility"""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 from ermcore.cli import options
+from ermcore.cli.option_groups import with_option_groups
 from ermcore.cli.output import print_facts, print_frame, print_json, progress_bar
+from ermcore.cli.reading import CallFileFlags
 
 MOST_ROWS = 8
 
 
+@with_option_groups
 def what_if(
-    scenario: Annotated[str, Argument(metavar="FILE.toml", help="The what-if.")],
+    scenario: Annotated[str, Argument(metavar="FILE.toml", help="The changed scenario.")],
     policy: options.Policy = "static",
     base: Annotated[
         str | None,
         Option(
             metavar="NAME|FILE.toml",
-            help="Default: the one saved in the file, else the preset that it differs from least.",
+            help="The scenario to compare it with. Default: the one saved in the file, else the named "
+            "scenario that is most like it.",
         ),
     ] = None,
     replay: options.ReplayFile = None,
     start: options.Start = None,
     repeats: Annotated[
         int | None,
-        Option(help="Each is on the days that follow the last. Default: hundreds, and 28 with rebalancing."),
+        Option(
+            help="How many times to repeat it, each on the following days. Default: hundreds for a static "
+            "fleet, and 28 with rebalancing."
+        ),
     ] = None,
     out: Annotated[Path | None, Option(metavar="FILE.html", help="Write a one-page report to print.")] = None,
     seed: options.Seed = 0,
@@ -33,9 +40,14 @@ def what_if(
     scheduler: options.Scheduler = None,
     city: options.CityFolder = None,
     as_json: options.Json = False,
+    *,
+    reading: CallFileFlags,
 ) -> None:
-    """Who waits longer under a scenario, and by how much, with and without rebalancing."""
-    from ermcore import load_city
+    """Show who waits longer after a change, and by how much.
+
+    With a --policy that rebalances, it shows the effect both with and without it.
+    """
+    from ermcore import load_city, load_scenario
     from ermcore.experiments.what_if.effects import repeat_what_if
     from ermcore.report.comparison.wording import notes
     from ermcore.report.what_if import sentences, tables
@@ -45,18 +57,21 @@ def what_if(
         from ermcore.report.what_if.html import REPORT_FILE, html_report
 
         REPORT_FILE.check(out, scenario, base, replay)
-    run: dict[str, Any] = {"start": start, "seed": seed, "workers": workers, "scheduler": scheduler}
-    real = options.replay_source(replay)
+    place = load_city(city)
+    real = reading.real_calls(place, replay, load_scenario(place, scenario).demand)
     with progress_bar() as progress:
         result = repeat_what_if(
-            load_city(city),
+            place,
             scenario,
             policy,
             base=base,
             replay=real,
+            start=start,
             repeats=repeats,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
             progress=progress,
-            **run,
         )
     fixed, rebalanced = result.impacts
     if out:
@@ -73,32 +88,41 @@ def what_if(
     print_facts({}, [sentences.setting(fixed), sentences.METHOD, *notes(result.comparison)])
 
 
+@with_option_groups
 def fragility(
     of: Annotated[Literal["units", "stations", "both"], Option(help="What to lose, one at a time.")] = "both",
     policy: options.Policy = "static",
     scenario: options.ScenarioSource = None,
     replay: options.ReplayFile = None,
     start: options.Start = None,
-    days: Annotated[int, Option(help="Fewer, if the real calls run out.")] = 56,
+    days: Annotated[int, Option(help="How many days to run; fewer if the real calls run out.")] = 56,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     city: options.CityFolder = None,
     as_json: options.Json = False,
+    *,
+    reading: CallFileFlags,
 ) -> None:
-    """What losing each unit, and each station, adds to the mean response, and which place it hurts."""
-    from ermcore import load_city
+    """Show what losing each unit or station would cost.
+
+    That is how much longer the mean response gets, and which place suffers most.
+    """
+    from ermcore import load_city, load_scenario
     from ermcore.experiments.fragility import measure_fragility
     from ermcore.report.formats import records
     from ermcore.report.fragility import losses_notes, losses_table, losses_verdict
 
+    place = load_city(city)
+    chosen = load_scenario(place, scenario)
+    real = reading.real_calls(place, replay, chosen.demand)
     with progress_bar() as progress:
         result = measure_fragility(
-            load_city(city),
-            scenario,
+            place,
+            chosen,
             policy,
             of=of,
-            replay=options.replay_source(replay),
+            replay=real,
             start=start,
             days=days,
             seed=seed,

@@ -35,7 +35,7 @@ def test_json_scores_a_week_of_a_file(erm_forecast, rows, tmp_path):
 def test_streaming_prints_the_coefficients_before_and_after(erm_forecast):
     code, out, _ = erm_forecast("--streaming")
     assert code == 0
-    assert "survival, streaming, on ems, 61 day(s) from 2021-05-01" in out
+    assert "survival, streaming, on ems, 61 days from 2021-05-01" in out
     assert "as fitted and after these calls:\nlevel" in out
 
 
