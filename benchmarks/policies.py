@@ -67,7 +67,7 @@ def miles(result, arm):
 def league(result, others):
     """Each policy's figures, its differences from some others, and moveup's from it."""
     first = result.figures[0]
-    print(f"{first['calls']:,} calls; the floor is {minutes_and_seconds(first['floor_s'])}")
+    print(f"{first['calls']:,} calls; the ideal response is {minutes_and_seconds(first['floor_s'])}")
     for arm, row in enumerate(result.figures):
         line(
             f"`{row['policy']}`",

@@ -136,7 +136,7 @@ def _details(result: ComparisonResult) -> None:
         elements.table(tables.standards(result))
         if result.by_priority:
             elements.table(tables.priorities(result))
-        st.caption(plain(f"{wording.terms(result.design)} {wording.FLOOR}"))
+        st.caption(plain(f"{wording.terms(result.design)} {wording.IDEAL_RESPONSE}"))
     elif part == "Driving and workload":
         elements.table(tables.effort(result))
         st.markdown("**Each unit's time on calls**")

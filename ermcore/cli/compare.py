@@ -107,4 +107,4 @@ def _print(result: "Comparison", divisions: list[str]) -> None:
     for division in divisions:
         print(f"By {division}")
         print_frame(tables.areas(result, division))
-    print(*wording.findings(result), wording.FLOOR, wording.history(result.design), sep="\n")
+    print(*wording.findings(result), wording.IDEAL_RESPONSE, wording.history(result.design), sep="\n")

@@ -83,11 +83,11 @@ def _history(demand: Demand, until: date) -> str:
 
 
 def scores_verdict(demand: Demand) -> str:
-    """Which model did best on the held-out period, in plain words."""
+    """Which model did best on the test days, in plain words."""
     table, default = score_table(demand), demand.forecasts.values["default"]
-    used = f"Runs use {default} unless told otherwise; it was chosen within the training period."
+    used = f"Runs use {default} unless told otherwise; it was chosen on the training days."
     if table.empty or table["gain"].isna().all():
-        return f"No call with a known time is held out, so the models cannot be ranked. {used}"
+        return f"No call on the test days has a known time, so the models cannot be ranked. {used}"
     models = table.loc[["poisson", "weekly", "survival"]]
     (best, gain), (second, second_gain) = models["gain"].nlargest(2).items()
     if gain - second_gain < WORTHWHILE_GAIN:

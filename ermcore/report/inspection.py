@@ -116,14 +116,14 @@ def city_facts(city: City) -> dict[str, str]:
     travel = TRAVEL_WORDS[city.usual_travel]
     facts = {
         "City": f"{city.name} ({city.timezone}), with distances in {city.distance_unit}",
-        "Grid": f"{city.cells:,} cells of {city.grid.cell_m:,.0f} m, in {city.grid.crs}",
+        "Grid": f"{city.cells:,} cells of {city.grid.cell_m:,.0f} m (coordinate system {city.grid.crs})",
         "Stations": f"{len(city.stations):,}",
         "Hospitals": f"{len(city.hospitals):,}",
         "Travel": f"{travel}; it holds {'its' if city.streets else 'no'} streets",
     }
     for demand in city.demands.values():
-        held = "figures only" if demand.rows is None else f"{len(demand.rows):,} real calls to replay"
-        facts[f"Demand {demand.name}"] = (
+        held = f"{'no' if demand.rows is None else format(len(demand.rows), ',')} real calls to replay"
+        facts[f"Calls, {demand.name}"] = (
             f"{demand.counts.sum():,} training calls, from {demand.first_day} and "
             f"before {demand.train_until}; {held}"
         )
@@ -131,9 +131,9 @@ def city_facts(city: City) -> dict[str, str]:
     for model in (model for model in ("roads", "straight") if model in fits):
         fit = f"a response takes {fits[model]['delay_s']:.0f} s + {fits[model]['factor']:.2f} × the drive"
         if fits[model].get("held_out_error_s") is not None:
-            errors = fits[model]["held_out_error_s"], fits["constant_held_out_error_s"]
-            fit += "; a cell's held-out median is off by {:.0f} s (ignoring the drive: {:.0f} s)".format(
-                *errors
+            fit += (
+                f"; on the test days, a cell's median is off by {fits[model]['held_out_error_s']:.0f} s "
+                f"(ignoring the drive: {fits['constant_held_out_error_s']:.0f} s)"
             )
         facts[f"Calibration, {model}"] = fit
     if "median_ratio" in (other := fits.get("other_router", {})):

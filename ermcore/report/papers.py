@@ -41,7 +41,7 @@ PAPER_FOLDER = OutputFolder(
 
 @dataclass(frozen=True, eq=False)
 class PaperReport:
-    READING = "A negative time is sooner, and in brackets are paired 95% intervals over days."
+    READING = "A negative time is sooner, and brackets hold 95% intervals."
 
     findings: Findings
     setting: str
@@ -183,5 +183,5 @@ def _policy_row(row: dict[str, Any], contrast: Contrast) -> dict[str, str]:
             title: "–" if other == contrast.arm else spelled(interval_of(row, name))
             for title, (name, other) in against.items()
         },
-        "Miles a unit a step": "–" if step is None else f"{step:.2f}",
+        "Miles per unit per decision": "–" if step is None else f"{step:.2f}",
     }

@@ -34,9 +34,9 @@ STATIONS_TERMS = (
     "change lies, 19 times in 20."
 )
 SITES_TERMS = (
-    "The new unit joins the best fixed fleet. Every cell's gain is estimated on the training days; the best "
-    "are confirmed on later ones, and brackets hold the range in which that change lies, 19 times in 20. "
-    "Minus is sooner. The sites are alternatives: their gains do not add up."
+    "The new unit joins the best static fleet. Every cell's gain is estimated on the training days. The "
+    "best are confirmed on later ones, and brackets hold the range in which that change lies, 19 times in "
+    "20. Minus is sooner. The sites are alternatives: their gains do not add up."
 )
 _PRINT_STYLE = (
     "body { font: 11pt sans-serif } table { border-collapse: collapse } "
@@ -211,7 +211,7 @@ def move_lines(advice: Advice) -> list[tuple[str, str, str]]:
         (
             f"Unit {move.unit}: {move.from_station} → {move.to_station}",
             f"{minutes_and_seconds(move.drive_s)} and {city.distance(move.miles, decimals=1)} away; "
-            f"expected gain {move.expected_gain_s:.1f} s a call; "
+            f"expected gain {move.expected_gain_s:.1f} s per call; "
             f"cover {move.cover_before:.1%} → {move.cover_after:.1%}",
             move.reason,
         )

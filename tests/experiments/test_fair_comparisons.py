@@ -49,7 +49,7 @@ def test_responses_with_a_wide_spread_keep_it_and_stand_beside_the_real_ones():
     assert (real["calls"], round(real["mean_s"]), round(real["p90_s"])) == (144, 518, 989)
     assert (row["mean_s"], row["p90_s"]) == pytest.approx((518, 989), rel=0.15)
     assert tables.headline(result).iloc[-1, :2].tolist() == ["Real, as recorded", "8:38"]
-    assert "Travel within 4 min" not in tables.standards(result)
+    assert "Drive within 4 min" not in tables.standards(result)
     assert "against the real 8:38" in exports.report_page(result)
 
 

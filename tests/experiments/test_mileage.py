@@ -26,7 +26,7 @@ def comparison(*rivals, unit="miles"):
 @pytest.mark.parametrize(
     ("rivals", "best", "words"),
     [
-        ([(-20, 3, 80), (-12, 3, 20)], 2, "for 20.0 more miles a unit a day, or 0.6 s for each mile"),
+        ([(-20, 3, 80), (-12, 3, 20)], 2, "for 20.0 more miles per unit per day, or 0.6 s for each mile"),
         ([(-20, 3, 80), (-5, 6, 1)], 1, "20.0 s sooner than P0"),
         ([(-20, 3, 10), (-4, 3, -1)], 2, "with no more driving"),
         ([(9, 3, -5), (-2, 3, 4)], None, "No policy is clearly sooner"),
@@ -39,5 +39,5 @@ def test_the_best_saves_most_for_each_mile_among_the_clearly_sooner(rivals, best
 
 
 def test_kilometres_and_a_comparison_of_scenarios():
-    assert "16.1 more km a unit a day, or 1.2 s" in mileage_verdict(comparison((-20, 3, 10), unit="km"))
+    assert "16.1 more km per unit per day, or 1.2 s" in mileage_verdict(comparison((-20, 3, 10), unit="km"))
     assert mileage_verdict(comparison((-30, 3, 1, "more units"))) == ""

@@ -24,11 +24,11 @@ from ermcore.report.charts import (
 
 BOXES_CAPTION = (
     "A box holds the middle half of the calls, with a bar at the median; its whiskers reach from the 10th "
-    "to the 90th percentile. The dot is the mean, and the dashed line is the floor under the mean."
+    "to the 90th percentile. The dot is the mean, and the dashed line is the ideal response."
 )
 MILES_CAPTION = (
-    "Lower is faster, and further left is less driving. The floor is the mean if every station always had "
-    "a unit waiting."
+    "Lower is faster, and further left is less driving. The ideal response is the mean if every station "
+    "always had a unit waiting."
 )
 LABEL_PX = 13
 DASHES = [3, 3]
@@ -86,7 +86,7 @@ def response_against_miles(result: ComparisonResult, height: int = 270) -> Capti
     table = _with_label_places(table, far, LABEL_PX * (highest - lowest) / (height - FOOT_PX))
 
     def x(field: str) -> alt.X:
-        title = f"{city.distance_unit.capitalize()} a unit a day"
+        title = f"Daily {city.distance_unit} per unit"
         return alt.X(
             f"{field}:Q",
             title=title,
@@ -102,7 +102,7 @@ def response_against_miles(result: ComparisonResult, height: int = 270) -> Capti
     floor = alt.Chart(pd.DataFrame({"seconds": floors})).encode(y("seconds"))
     chart = layered(
         floor.mark_rule(color=INK, strokeDash=DASHES),
-        floor.mark_text(text="the floor", color=INK, x=6, dy=-8, align="left", fontSize=12),
+        floor.mark_text(text="ideal response", color=INK, x=6, dy=-8, align="left", fontSize=12),
         points.mark_rule(color=GREY).encode(x2="label_x:Q", y2="label_y:Q"),
         points.mark_circle(color=BLUE, size=80, opacity=1),
         labels.mark_text(color=INK, fontSize=12, align=alt.ExprRef("datum.leftward ? 'right' : 'left'")),

@@ -25,7 +25,7 @@ def headline(result: ComparisonResult) -> pd.DataFrame:
         "Its difference": _difference(result, "p90_diff{}_s", decimals=0),
         within: _share("within_target"),
         _driven(result): _number("miles_per_unit_day", result.design.city.distance_scale),
-        "Moves a unit a day": _number("moves_per_unit_day"),
+        "Daily moves per unit": _number("moves_per_unit_day"),
     }
     progress: dict[str, Column] = {"Days run": lambda row: f"{row['days']:,}"}
     table = _table(result, columns if result.finished else progress | columns)
@@ -55,8 +55,8 @@ def response_times(result: ComparisonResult) -> pd.DataFrame:
         "Mean": "mean_s",
         "Delay": "mean_delay_s",
         "Wait": "mean_wait_s",
-        "Travel": "mean_travel_s",
-        "Floor": "floor_s",
+        "Drive": "mean_travel_s",
+        "Ideal": "floor_s",
         "Median": "median_s",
         "Upper quartile": "p75_s",
         "90th percentile": "p90_s",
@@ -74,7 +74,7 @@ def standards(result: ComparisonResult) -> pd.DataFrame:
         "Time with no unit free": _share("no_unit_free", 2),
     }
     if has_real_drives(result.design):
-        columns |= {f"Travel within {most} min": _share(f"travel_within_{most}_min") for most in (4, 8)}
+        columns |= {f"Drive within {most} min": _share(f"travel_within_{most}_min") for most in (4, 8)}
     if any(row["not_in_time"] is not None for row in result.figures):
         columns["Not reached in time (a model)"] = _share("not_in_time")
     return _table(result, columns)
@@ -87,7 +87,7 @@ def effort(result: ComparisonResult) -> pd.DataFrame:
         _driven(result): _number("miles_per_unit_day", scale),
         "Difference": _difference(result, "miles_per_unit_day_diff{}", "", scale),
         "Of which rebalancing": _number("rebalance_miles_per_unit_day", scale),
-        "Moves a unit a day": _number("moves_per_unit_day"),
+        "Daily moves per unit": _number("moves_per_unit_day"),
         "Of which from a station": _number("relocations_per_unit_day"),
         "Time on calls": _share("busy"),
         "Least and most busy unit": lambda row: (
@@ -95,7 +95,7 @@ def effort(result: ComparisonResult) -> pd.DataFrame:
         ),
     }
     if any(scenario.post for scenario in result.design.scenarios):
-        columns["Hours at posts a unit a day"] = _number("post_hours_per_unit_day")
+        columns["Daily hours at posts per unit"] = _number("post_hours_per_unit_day")
     return _table(result, columns)
 
 
@@ -134,7 +134,7 @@ def _table(result: ComparisonResult, columns: Mapping[str, Column]) -> pd.DataFr
 
 
 def _driven(result: ComparisonResult) -> str:
-    return f"{result.design.city.distance_unit.capitalize()} a unit a day"
+    return f"Daily {result.design.city.distance_unit} per unit"
 
 
 def _shown(field: str, show: Callable[[float], str]) -> Column:

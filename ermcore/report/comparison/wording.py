@@ -27,22 +27,20 @@ from ermcore.sim.run_notes import BACKLOG_SHARE
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.timetable import once
 
-FLOOR = (
-    "The floor is the mean response on the same calls if every open station always had a unit waiting. No "
-    "policy that waits at these stations can beat it, but for the luck of a unit that is already driving "
-    "past a call, and no real fleet reaches it."
+IDEAL_RESPONSE = (
+    "The ideal response is the mean on the same calls if every open station always had a unit waiting. No "
+    "real fleet reaches it. A unit that waits at these stations can only beat it by happening to drive past "
+    "a call."
 )
 TERMS = (
     "Delay is call handling and turnout, and wait is the time until a unit is free. Half of the calls are "
     "reached within the median, three quarters within the upper quartile, and 9 in 10 within the 90th "
     "percentile. The smaller the interquartile range and the standard deviation, the more even the service."
 )
-NFPA = (
-    "Travel within 4 and 8 minutes are the marks of NFPA 1710, the US standard for career fire departments."
-)
+NFPA = "Drives of 4 and 8 minutes are the limits in NFPA 1710, the US standard for career fire departments."
 NO_NFPA = (
-    "NFPA 1710's marks for travel time are not shown: the records have no en-route times, so the model's "
-    "split of a response into delay and travel is not the one that the standard measures."
+    "The limits on driving time in the US standard NFPA 1710 are not shown. The records have no en-route "
+    "times, so the model does not split a response into delay and drive as the standard does."
 )
 UNLIKE_STARTS = (
     "One fleet starts as staffed today and the other at computed stations, which alone changes the response."
@@ -124,7 +122,8 @@ def mileage_verdict(result: ComparisonResult) -> str:
     if extra <= 0:
         return f"{opening}, with no more driving."
     each = unit.removesuffix("s")
-    return f"{opening}, for {extra:,.1f} more {unit} a unit a day, or {saved / extra:,.1f} s for each {each}."
+    rate = f"{saved / extra:,.1f} s for each {each}"
+    return f"{opening}, for {extra:,.1f} more {unit} per unit per day, or {rate}."
 
 
 def findings(result: ComparisonResult) -> list[str]:
@@ -156,7 +155,7 @@ def setting(design: ComparisonDesign) -> str:
         else "Calls sampled from the forecast,"
     )
     travel = " or ".join(dict.fromkeys(TRAVEL_WORDS[scenario.travel] for scenario in design.scenarios))
-    again = f", {design.replications:,} replications" if design.replications > 1 else ""
+    again = f", {design.replications:,} repeats" if design.replications > 1 else ""
     text = f"{calls} in {design.city.name}, {days}{again}, seed {design.seed}; travel {travel}."
     return f"{text} {DRIVE_ONLY}" if is_drive_only(design) else text
 
@@ -170,7 +169,10 @@ def notes(result: ComparisonResult) -> list[str]:
     for caveat in dict.fromkeys(caveat for policy in chosen for caveat in policy.caveats):
         found.append(f"{'; '.join(plain_name(each) for each in chosen if caveat in each.caveats)}: {caveat}")
     if any(starts_differ(city, policy, scenarios) for policy in chosen):
-        found.append(f"{UNLIKE_STARTS} To compare like with like, give each policy placement=p-median.")
+        found.append(
+            f"{UNLIKE_STARTS} To compare like with like, start both at the stations with the shortest drive: "
+            "give each policy placement=p-median."
+        )
     first, last = (clock.epoch(design.start + timedelta(days), city.timezone) for days in (0, design.days))
     for scenario in scenarios:
         found += run_context(city, scenario).notes if scenario.station else []
@@ -192,7 +194,7 @@ def notes(result: ComparisonResult) -> list[str]:
         and design.replications > 1
     ):
         found.append(
-            "Every replication has the same real calls, so the intervals cover only the chance in scene "
+            "Every repeat has the same real calls, so the intervals cover only the chance in scene "
             "times, transports and the planners' sampling. They say nothing of other days."
         )
     if design.replay and any(scenario.surge or scenario.growth > 1 for scenario in scenarios):
@@ -208,8 +210,8 @@ def notes(result: ComparisonResult) -> list[str]:
     elif left_over_share > BACKLOG_SHARE:
         found.append(
             f"Up to {left_over_share:.0%} of calls were still waiting at the end. Such a backlog grows from "
-            "day "
-            "to day, so these figures depend on how many days are run, and their intervals are too narrow."
+            "day to day, so these figures depend on how many days are run, and their intervals are too "
+            "narrow."
         )
     if any(row["not_in_time"] is not None for row in result.figures):
         found.append(ENDURANCE)
@@ -229,11 +231,11 @@ def method(design: ComparisonDesign) -> list[str]:
         f"The days are run one after another, {warm_up}."
         if block.by_day
         else f"Each {span} is its own run, {warm_up}.",
-        f"Intervals are paired 95% intervals over {counted(design.sample_count, 'sample')} of calls, each a "
+        f"The 95% intervals rest on {counted(design.sample_count, 'sample')} of calls, each a "
         f"{span}. They cover chance, not errors in the model. About 1 in 20 looks clear by chance alone, "
         "which matters in a long table or a map.",
-        "A response is the delay for call handling and turnout, the wait for a free unit, and the travel.",
-        FLOOR,
+        "A response is the delay for call handling and turnout, the wait for a free unit, and the drive.",
+        IDEAL_RESPONSE,
     ]
 
 
