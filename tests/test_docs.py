@@ -8,6 +8,7 @@ import typer
 
 import ermcore
 from ermcore.cli import app
+from ermcore.inputs import options
 from ermcore.sim.scenario_file import parse_scenario
 from tests import released_policy
 from tests.conftest import ROOT
@@ -52,9 +53,10 @@ def test_the_example_policy_of_the_first_release_still_runs():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_commands_and_flags_exist(page):
     text = page.read_text().replace("\\\n", " ")
-    for line in re.findall(r"^ *(?:uv run )?erm (.*)$", text, re.MULTILINE):
+    on_their_own = re.findall(r"^ *(?:uv run )?erm (.*)$", text, re.MULTILINE)
+    for line in on_their_own + re.findall(r"`(?:uv run )?erm ([^`]*)`", text):
         command, words = typer.main.get_command(app), shlex.split(line, comments=True)
-        while words and not words[0].startswith(("-", "[")) and hasattr(command, "commands"):
+        while words and not words[0].startswith(("-", "[", "…", "NAME")) and hasattr(command, "commands"):
             command = command.commands[words.pop(0)]
         known = {flag for option in command.params for flag in (*option.opts, *option.secondary_opts)}
         assert {word for word in words if re.fullmatch(r"--[a-z-]+", word)} <= known | {"--help"}, line
@@ -80,3 +82,14 @@ def test_the_reference_names_the_whole_public_interface():
     assert [
         name for name in ermcore.Scenario.model_fields if not re.search(rf"`{name}`|\[\[{name}]]", reference)
     ] == []
+
+
+def test_every_role_and_option_for_reading_files_is_described():
+    page = (ROOT / "docs" / "input-files.md").read_text()
+    roles = {*options.INCIDENT_ROLES, *options.SITE_ROLES, *options.AREA_ROLES, *options.WEATHER_ROLES}
+    assert [name for name in (*roles, *ermcore.ReadOptions.model_fields) if f"`{name}`" not in page] == []
+
+
+def test_the_readme_leads_to_every_page():
+    readme = PAGES[0].read_text()
+    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
