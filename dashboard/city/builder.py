@@ -49,37 +49,39 @@ def _incidents(recipe: dict[str, Any], missing: list[str]) -> list[Incidents]:
     slots = [f"incidents{number}" for number in range(1, MOST_DEMANDS + 1)]
     found = []
     for slot in [slot for slot in slots if draft.file(slot)] or slots[:1]:
-        read = files.table(slot, "Incidents", of_incidents=True)
+        read = files.table(slot, "Calls", of_incidents=True)
         if isinstance(read, Incidents):
             found.append(read)
         else:
-            missing.append("incidents that can be read" if draft.file(slot) else "incidents")
+            missing.append("calls that can be read" if draft.file(slot) else "calls")
         if draft.file(slot):
             name, cut = _demand(slot, "calls" + slot.removeprefix("incidents").strip("1"))
-            missing += ["a different name for each kind of incident"] * (name in recipe["incidents"])
+            missing += ["a different name for each kind of call"] * (name in recipe["incidents"])
             recipe["incidents"][name], recipe["reading"][name] = draft.file(slot), draft.reading(slot)
             recipe["train_until"][name] = cut
     spare = next((slot for slot in slots if not draft.file(slot)), None)
     if spare and recipe["incidents"]:
-        with st.expander("Add another kind of incident"):
-            files.table(spare, "More incidents", of_incidents=True)
+        with st.expander("Add another kind of call"):
+            files.table(spare, "More calls", of_incidents=True)
     return found
 
 
 def _demand(slot: str, usual: str) -> tuple[str, date | None]:
     left, right = st.columns(2)
-    about = "Of this kind of incident, and of its scenario. Letters, digits, - and _."
-    name = address.kept(left.text_input, "Called", f"city_{slot}_name", usual, max_chars=40, help=about)
+    about = "The name of this kind of call, and of its scenario. Use letters, digits, - and _."
+    name = address.kept(
+        left.text_input, "Name of these calls", f"city_{slot}_name", usual, max_chars=40, help=about
+    )
     cut = address.kept(
         partial(right.date_input, value=None),
-        "First held-out day",
+        "First test day",
         f"city_{slot}_until",
         None,
         kind=date,
         min_value=forms.EARLIEST.date(),
         max_value=forms.LATEST.date(),
         format=forms.DATE_FORMAT,
-        help="Forecasts learn from the days before it, and are scored on the rest. Empty: hold out a fifth.",
+        help="Models learn from the days before it. Left empty, the last fifth is kept for testing.",
     )
     return name.strip() or usual, cut
 
@@ -95,7 +97,7 @@ def _sites(kind: str, recipe: dict[str, Any], missing: list[str]) -> Sites | Non
 
 
 def _travel(recipe: dict[str, Any], missing: list[str]) -> None:
-    about = "Straight lines are driven at 30 mph. Arrival times among the incidents calibrate either kind."
+    about = "Straight lines are driven at 30 mph. If the calls have arrival times, drives are fitted to them."
     how = address.kept(
         st.radio, "Travel", "city_travel", TRAVEL[0], options=TRAVEL, horizontal=True, help=about
     )
@@ -110,7 +112,9 @@ def _travel(recipe: dict[str, Any], missing: list[str]) -> None:
 
 
 def _extras(recipe: dict[str, Any]) -> None:
-    recipe["boundary"] = files.give("boundary", "Boundary", f"{SHAPES_HELP} Without it, the incidents' hull.")
+    recipe["boundary"] = files.give(
+        "boundary", "Boundary", f"{SHAPES_HELP} Without it, a line is drawn round the calls."
+    )
     layers = {"districts": "Districts", "tracts": "Tracts with incomes"}
     areas = [
         files.give(slot, label, f"{SHAPES_HELP} Results are compared across them.")
@@ -161,10 +165,10 @@ def _preview(incidents: list[Incidents], sites: dict[str, Sites | None]) -> None
     given = [read for read in sites.values() if read]
     if not incidents and not given:
         st.info(
-            "Give your incidents and your stations, as they were exported. A map of them appears here before "
+            "Give your calls and your stations, as they were exported. A map of them appears here before "
             "anything is built. The files stay on the machine that serves this page."
         )
         return
     city, counts = sketch(incidents, given)
     stations, hospitals = (read.rows if read else None for read in sites.values())
-    maps.show_map(city, "city_preview", calls_and_sites(counts, "Incidents a square", stations, hospitals))
+    maps.show_map(city, "city_preview", calls_and_sites(counts, "Calls in a square", stations, hospitals))

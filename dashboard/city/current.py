@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard.city import saved_cities, uploads
 from dashboard.city.drawing import calls_and_sites
 from dashboard.city.files import ROADS_HELP, show_facts
-from dashboard.shell import maps, session
+from dashboard.shell import maps, saved_scenarios, session
 from dashboard.shell.text import plain
 from ermcore.building.fetch import add_streets, fetch_nashville
 from ermcore.city.city import City
@@ -14,14 +14,12 @@ from ermcore.report.inspection import city_facts
 
 JOB = "city_complete"
 TERMS = (
-    "Forecasts and plans learn from the *training* days, and are checked on the *held-out* days after them. "
-    "*Calibration* fits driving times to real responses. *Figures only* means counts, and no single call."
+    "Forecasts and plans learn from the *training* days, and are checked on the *test* days after them. "
+    "*Calibration* fits driving times to real responses. A *summary copy* has counts, but no single calls."
 )
 
 
-def show() -> None:
-    with st.container():
-        city = session.current_city()
+def show(city: City) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         saved_cities.choose()
         saved_cities.export_button(city)
@@ -38,7 +36,7 @@ def show() -> None:
         _describe(city)
     with left:
         demand = city.demand()
-        title = f"Calls in a cell ({demand.name}, training)"
+        title = f"{saved_scenarios.title(demand.name)} in a cell, on the training days"
         maps.show_map(city, "city", calls_and_sites(demand.counts, title, city.stations, city.hospitals))
 
 

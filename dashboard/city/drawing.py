@@ -42,7 +42,7 @@ def calls_and_sites(
                 style | {"lat": site.lat, "lon": site.lon, "tip": site.name} for site in sites.itertuples()
             ]
     return {
-        "cells": {"colours": colours, "tips": [f"{count:,.0f} incidents" for count in counts], "opacity": 1},
+        "cells": {"colours": colours, "tips": [f"{count:,.0f} calls" for count in counts], "opacity": 1},
         "markers": markers,
         "legend": {"title": title if counts.any() else "Sites", "items": items},
     }

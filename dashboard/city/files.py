@@ -171,7 +171,7 @@ def _filters(key: str, seen: FilePreview, options: ReadOptions) -> dict[str, lis
     st.session_state.setdefault(f"{key}/filters", in_use)
     about = "To keep medical calls only, say. `--where COLUMN=VALUE`"
     where = {}
-    for name in st.multiselect("Filter by", list(seen.values), key=f"{key}/filters", help=about):
+    for name in st.multiselect(LABELS["where"], list(seen.values), key=f"{key}/filters", help=about):
         where[name] = controlled(
             st.multiselect,
             plain(f"Keep rows whose {name} is"),

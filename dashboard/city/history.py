@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard.city import saved_cities
 from dashboard.city.drawing import Layer, shaded
-from dashboard.shell import address, elements, maps, session
+from dashboard.shell import address, elements, maps, saved_scenarios
 from dashboard.shell.text import plain
 from ermcore.building.finishing import fitted_to_responses
 from ermcore.city.city import City
@@ -20,11 +20,11 @@ from ermcore.sim.presets import PAPERS_DEMAND, preset
 
 JOB = "city_refit"
 MAP_HEIGHT = 430
-BANDS = 5
+ORANGES = ("#f0781440", "#f0781470", "#f07814a0", "#f07814d0", "#f07814ff")
+"""Slow is orange, as on the other maps. The quickest band must still differ from a blank cell."""
 
 
-def show() -> None:
-    city = session.current_city()
+def show(city: City) -> None:
     saved_cities.follow(JOB)
     _offer_refit(city)
     scenario = preset(city, _demand(city))
@@ -45,7 +45,8 @@ def _demand(city: City) -> str:
     )
     if len(names) == 1:
         return names[0]
-    return str(address.kept(st.selectbox, "Calls", "checked_calls", names[0], options=names, width=200))
+    options = {"options": names, "format_func": saved_scenarios.title, "width": 200}
+    return str(address.kept(st.selectbox, "Kind of call", "checked_calls", names[0], **options))
 
 
 def _offer_refit(city: City) -> None:
@@ -78,7 +79,7 @@ def _offer_refit(city: City) -> None:
 def _comparison(city: City, validation: Validation) -> None:
     st.markdown(f"**{plain(wording.trust(validation))}**")
     st.caption(plain(wording.setting(validation)))
-    figures, real, simulated = st.columns([1.15, 1, 1])
+    figures, real, simulated = st.container(key="history").columns([1.15, 1, 1])
     with figures:
         elements.chart(charts.distributions(validation))
         elements.table(tables.overall(validation))
@@ -115,7 +116,9 @@ def _layers(city: City, validation: Validation) -> list[Layer]:
     """On one scale, and over the same cells."""
     real, simulated = validation.real.counts, validation.simulated
     shown = ~np.isnan(real.cell_mean_s) & ~np.isnan(simulated.cell_mean_s)
-    middles = np.quantile(real.cell_mean_s[shown], np.linspace(0, 1, BANDS + 1)[1:-1]) if shown.any() else []
+    middles = (
+        np.quantile(real.cell_mean_s[shown], np.linspace(0, 1, len(ORANGES) + 1)[1:-1]) if shown.any() else []
+    )
     edges = sorted({0.0, *(30.0 * round(seconds / 30) for seconds in middles)})
     tips = [
         f"{name}\nReal: {minutes_and_seconds(was)}, {calls:,.0f} calls\nSimulated: {minutes_and_seconds(now)}"
@@ -127,7 +130,7 @@ def _layers(city: City, validation: Validation) -> list[Layer]:
     ]
     layers = []
     for side in (real, simulated):
-        colours, items = shaded(np.where(shown, side.cell_mean_s, -1), edges, minutes_and_seconds)
+        colours, items = shaded(np.where(shown, side.cell_mean_s, -1), edges, minutes_and_seconds, ORANGES)
         items[0]["label"] = items[0]["label"].replace("0:00 to", "Under")
         cells = {"colours": colours, "tips": tips, "opacity": 1}
         layers.append({"cells": cells, "legend": {"title": "Mean response", "items": items}})

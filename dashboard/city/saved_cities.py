@@ -67,10 +67,10 @@ def choose() -> None:
 def export_button(city: City) -> None:
     name = folder_for(city.name).name
     elements.download(
-        "Figures only",
+        "Summary copy",
         f"{name}.zip",
         lambda: _zipped(figures_only(city), name),
-        help="Counts, forecasts and travel times, with no incident rows, streets or boundary.",
+        help="A copy with counts, forecasts and travel times, but no single calls, streets or boundary.",
     )
 
 

@@ -83,7 +83,7 @@ def choose(city: City) -> tuple[ComparisonRequest, float]:
         )
         replications = address.kept(
             left.number_input,
-            "Replications",
+            "Repeats",
             "compare_replications",
             1,
             min_value=1,
@@ -92,7 +92,13 @@ def choose(city: City) -> tuple[ComparisonRequest, float]:
         )
         usual_seed = min(max(address.recall("seed", 0), 0), 2**52)
         seed = address.kept(
-            right.number_input, "Seed", "compare_seed", usual_seed, min_value=0, max_value=2**52
+            right.number_input,
+            "Seed",
+            "compare_seed",
+            usual_seed,
+            min_value=0,
+            max_value=2**52,
+            help="Another number draws other luck. Every policy meets the same.",
         )
         warm_up_hours = address.kept(
             left.number_input,

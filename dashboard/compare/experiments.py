@@ -22,7 +22,7 @@ QUESTIONS = {
     "a queueing formula (M/M/c), or a model learnt from simulations (the forest)?",
     "figure-9": "How much of the cost of losing units does rebalancing win back?",
     "figure-11": "How far are the formula and the forest from the simulated waits?",
-    "oracle": "Each search is told the calls to come. If it then loses to a fixed fleet, it has a bug.",
+    "oracle": "Each search is told the calls to come. If it then loses to a static fleet, it has a bug.",
 }
 
 
@@ -39,7 +39,7 @@ def run_and_show(city: City, bar: Any) -> None:
         )
         form = address.kept(
             st.selectbox,
-            "Form",
+            "Length",
             "compare_form",
             "short",
             options=list(FORMS),

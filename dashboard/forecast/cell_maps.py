@@ -77,7 +77,7 @@ def differences(table: pd.DataFrame) -> Picture:
         for kind, mark in MARKS.items()
     ]
     return {
-        "sides": [{"title": "Actual less forecast", "classes": classes}],
+        "sides": [{"title": "Actual minus forecast", "classes": classes}],
         "legend": {"title": "Calls against the forecast", "items": more + fewer[::-1]},
         "marks": marks,
     }

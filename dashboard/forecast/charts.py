@@ -11,7 +11,8 @@ import streamlit as st
 
 Spec = dict[str, Any]
 
-_COLOURS = {"Forecast": "#1f8ad6", "Actual": "#e69f00", "Actual, in training": "#9aa5b1"}
+_COLOURS = {"Forecast": "#1f8ad6", "Actual": "#e69f00", "Actual, training days": "#9aa5b1"}
+_LEGEND_COLUMNS = {"expr": "width < 280 ? 1 : 3"}
 _AS_FORECAST = {"color": {"datum": "Forecast"}}
 
 
@@ -22,7 +23,7 @@ def over_time(series: pd.DataFrame) -> None:
     held_out = series.get("held_out", pd.Series(True, series.index))
     table = series.drop(columns=["first_day", "end_day"]).assign(
         period=first.dt.strftime("%b %Y" if monthly else "%d %b %Y"),
-        kind=held_out.map({True: "Actual", False: "Actual, in training"}),
+        kind=held_out.map({True: "Actual", False: "Actual, training days"}),
     )
     _bars_and_line(table)
 
@@ -85,7 +86,7 @@ def _draw(
     colour = {
         "field": "kind",
         "scale": {"domain": names, "range": [_COLOURS[name] for name in names]},
-        "legend": {"title": None, "orient": "top", "symbolType": "circle"},
+        "legend": {"title": None, "orient": "top", "symbolType": "circle", "columns": _LEGEND_COLUMNS},
     }
     actual = {"mark": mark, "encoding": {"y": _number("actual", title=title), "color": colour}}
     tips = [{"field": "period", "title": "from"}, *(_number(name, format=",.1~f") for name in measures)]

@@ -9,6 +9,7 @@ import streamlit as st
 from dashboard.shell import saved_scenarios
 from dashboard.shell.address import kept, remember
 from dashboard.shell.forms import DATE_FORMAT, EARLIEST, LATEST
+from dashboard.shell.option_names import choice_title
 from ermcore.city.city import City
 from ermcore.city.demand import Demand
 from ermcore.demand import MODELS, Forecast, load_forecast
@@ -24,16 +25,17 @@ _WHOLE_PERIOD, _DATES = "all", "dates"
 _EVERY_PRIORITY = "All"
 _MONTH = "forecast_month"
 _MODEL_HELP = (
-    "**poisson:** one steady rate for each cell.  \n"
-    "**weekly:** a rate for each cell and hour of the week.  \n"
-    "**survival:** the weekly rates, bent by the season and by recent calls."
+    "**Steady** has one rate of calls for each cell.  \n"
+    "**Weekly** has a rate for each cell and hour of the week.  \n"
+    "**Adaptive** adjusts the weekly rates for the season and for recent calls. Its method is called "
+    "survival analysis, but it says nothing about patients."
 )
 
 
 def demand(city: City) -> Demand:
     name = kept(
         st.selectbox,
-        "Demand",
+        "Kind of call",
         "forecast_demand",
         city.demand().name,
         options=list(city.demands),
@@ -56,7 +58,8 @@ def priority(chosen: Demand) -> int | None:
 
 def model(city: City, chosen: Demand) -> Forecast:
     default = load_forecast(city, chosen.name).name
-    name = kept(st.selectbox, "Model", "forecast_model", default, options=MODELS, help=_MODEL_HELP, width=130)
+    options = {"options": MODELS, "format_func": partial(choice_title, "forecast"), "help": _MODEL_HELP}
+    name = kept(st.selectbox, "Model", "forecast_model", default, width=175, **options)
     return load_forecast(city, chosen.name, name)
 
 

@@ -41,7 +41,7 @@ def comparison(calls: CallHistory, bar: DeltaGenerator, *, as_difference: bool) 
     with beside:
         st.markdown(side.how_it_went(table, chosen))
         if not held_out:
-            st.warning("No calls were held out: the model was trained on these, which flatters it.")
+            st.warning("This city has no test days. The model learnt from these calls, which flatters it.")
         if as_difference:
             side.largest_misses(table, cell)
         side.one_cell(calls, forecast, chosen, table, cell)
@@ -120,7 +120,9 @@ def history(calls: CallHistory, bar: DeltaGenerator) -> None:
         st.markdown(f"{chosen}: **{total:,}** real calls.")
         side.one_cell(calls, None, chosen, table, cell)
         if demand.rows is None:
-            st.caption("This city holds counts only. One built from the calls shows them one by one.")
+            st.caption(
+                "This city has counts, but no single calls. One built from your files shows each call."
+            )
         elif incidents is None:
             st.caption(
                 f"Choose up to {MOST_DOTTED_DAYS} days, with up to {MOST_DOTS:,} calls, to see each call."

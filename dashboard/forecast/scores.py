@@ -1,4 +1,4 @@
-"""The models' scores on the held-out calls."""
+"""The models' scores on the test days."""
 
 from functools import lru_cache
 
@@ -13,14 +13,14 @@ from ermcore.report.forecasts import scores_verdict
 
 _SCORES = {
     "gain": (
-        "Gain over poisson",
+        "Gain over Poisson",
         "%+.3f",
-        "Log-likelihood a call above poisson's, an hour ahead. Higher is better.",
+        "Log-likelihood per call above the Poisson model's, an hour ahead. Higher is better.",
     ),
     "gain_in_advance": ("Gain, weeks ahead", "%+.3f", "The same, knowing no call after training."),
     "log_likelihood": ("Log-likelihood", "%.3f", "For each call with a known time."),
     "correlation": ("Correlation", "%.3f", "Of the forecast and actual totals of the cells."),
-    "cell_error": ("Error a cell", "%.2f", "How many calls a cell's total is off, on average."),
+    "cell_error": ("Error per cell", "%.2f", "How many calls a cell's total is off, on average."),
     "top_cells_share": (
         "In top 10% of cells",
         "%.1f%%",
@@ -49,9 +49,10 @@ def show(demand: Demand) -> None:
         name: st.column_config.NumberColumn(label, format=form, help=meaning)
         for name, (label, form, meaning) in _SCORES.items()
     }
-    st.dataframe(table, column_config=columns)
+    details = st.expander("The models' scores")
+    details.dataframe(table, column_config=columns)
     told = " *Weather* was told each day's real weather." * ("survival, weather" in table.index)
-    st.caption(
+    details.caption(
         f"Scored on all the calls of {PeriodFilter(demand.train_until, demand.end_day)}.{told} "
         "*Streaming* learns as calls come, so all but its gain weeks ahead are scores of forecasts an hour "
         "ahead. Log-likelihood says how "

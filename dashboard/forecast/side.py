@@ -36,7 +36,7 @@ def largest_misses(table: pd.DataFrame, chosen: int) -> None:
         return
     st.html(_LIST_STYLE)
     with st.container(key="forecast_misses", gap=None):
-        about = "Actual less forecast calls. Those that chance does not explain come first, marked ▲ or ▼."
+        about = "Actual minus forecast calls. Those that chance does not explain come first, marked ▲ or ▼."
         st.markdown("**Largest misses**", help=about)
         for cell, miss in misses.iterrows():
             mark = cell_maps.MARKS.get(miss["beyond_chance"], "")

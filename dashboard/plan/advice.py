@@ -54,6 +54,8 @@ def show(city: City) -> None:
         )
     job = jobs.ensure("plan_advice", (city, policy, within_s, inputs), work)
     with answer:
+        if source == SOURCES[0] and roster.is_untouched(city):
+            st.caption("Every unit is free in this example. Edit the table below, or load a file.")
         if jobs.watch(job):
             _tell(job.result)
     with units:

@@ -13,8 +13,10 @@ from ermcore.deployment.brief import MORE_UNITS, Brief, Prices, weigh_options
 from ermcore.deployment.confirmation import confirmation_calls
 from ermcore.deployment.posts import USUAL_COUNT
 from ermcore.report import brief
+from ermcore.report.comparison import gain_map
 
 MAP_HEIGHT = 500
+MOST_IN_A_LINE = 5
 
 
 def show(city: City) -> None:
@@ -45,6 +47,8 @@ def show(city: City) -> None:
             _recommendation(found)
     with left:
         maps.show_map(city, "plan_brief_map", _layers(found) if found else None, height=MAP_HEIGHT)
+        if found:
+            st.caption(plain(gain_map.CAPTION))
     if found:
         elements.table(brief.gains_table(found))
         elements.table(brief.burdens_table(found))
@@ -56,7 +60,10 @@ def _recommendation(found: Brief) -> None:
     elements.download("Two pages to print", "brief.html", partial(brief.brief_page, found), type="primary")
     for number, (step, lines) in enumerate(brief.changes(found), 1):
         st.markdown(f"{number}. {plain(step)}")
-        if lines:
+        if len(lines) > MOST_IN_A_LINE:
+            with st.expander(f"Show all {len(lines)}"):
+                elements.bullets(lines)
+        elif lines:
             st.caption(plain("; ".join(lines)))
 
 
@@ -79,7 +86,7 @@ def _prices() -> tuple[Prices, float | None]:
         }
         budget = address.kept(
             empty,
-            "Budget, a year",
+            "Budget per year",
             "budget",
             None,
             kind=float,

@@ -34,7 +34,7 @@ def calls(city: City, chosen: Scenario) -> dict[str, Any]:
     held_out = 0 if demand.rows is None else (demand.end_day - demand.train_until).days
     sources = ["Real", "Sampled"] if held_out else ["Sampled"]
     with st.popover("Calls", help="Which calls the plan is confirmed on."):
-        st.caption("Plans are chosen on the training period, and confirmed on the days after it.")
+        st.caption("Plans are chosen on the training days, and confirmed on the test days after them.")
         usual = "Sampled" if address.recall("calls", "") == "Sampled" else sources[0]
         source = address.kept(st.selectbox, "Confirm on", "plan_calls", usual, options=sources)
         days = address.kept(

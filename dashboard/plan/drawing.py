@@ -64,7 +64,7 @@ def posts(plan: PostPlan, struck: list[Point]) -> Layer:
 
 def next_sites(found: NextSites) -> Layer:
     most = max(float(found.gains_s.max()), 0.1)
-    edges = sorted({float(f"{most * share:.2g}") for share in (0.1, 0.25, 0.4, 0.6, 0.8)})
+    edges = sorted({float(f"{most * share:.1g}") for share in (0.1, 0.25, 0.4, 0.6, 0.8)})
     colours, items = shaded(found.gains_s, edges, "{:g} s".format)
     markers, key = sites(found.context, found.fleet)
     markers += [
@@ -85,7 +85,7 @@ def next_sites(found: NextSites) -> Layer:
         },
         "markers": markers,
         "legend": {
-            "title": "Seconds gained",
+            "title": "A station here speeds the mean response by",
             "items": [*items, SITE | {"label": "New site"}, *key],
         },
     }

@@ -54,7 +54,7 @@ def stations(city: City) -> None:
                 elements.download("Staffing", "staffing.csv", csv_text(found.staffing.reset_index()))
             if len(moves := plans.moves_table(found, method)):
                 st.markdown("**The moves from today’s staffing to this plan**")
-                elements.table(moves)
+                elements.table(moves, prose=True)
             layers = drawing.fleet(found.context, found.fleets[method], within_s)
             controls.footnotes([plans.STATIONS_TERMS, plans.setting(test_calls), *found.notes])
     with left:
@@ -114,7 +114,7 @@ def fleet(city: City) -> None:
         drawing.fleet_chart(job.result)
     with right:
         st.markdown(plain(plans.curve_verdict(job.result) or NO_TARGET))
-        st.dataframe(plans.curve_table(job.result), hide_index=True, height="content", row_height=27)
+        elements.table(plans.curve_table(job.result))
         controls.footnotes(
             [
                 "Nine calls in ten are reached within the 90th percentile.",
@@ -138,7 +138,7 @@ def compliance(city: City) -> None:
         drawing.show(city, drawing.compliance(context, table))
     with right:
         st.markdown(f"{plans.COMPLIANCE_RULE} The policy “{POLICIES['compliance'].title}” does so.")
-        st.dataframe(plans.compliance_sheet(table), hide_index=True, height=520, row_height=27)
+        elements.table(plans.compliance_sheet(table), prose=True)
 
 
 def _offer_what_ifs(found: NextSites) -> None:

@@ -58,7 +58,7 @@ def _findings(city: City, plan: PostPlan, scenario: Scenario, base: Scenario) ->
             disabled=planned == scenario,
             on_click=address.remember,
             args=("assumptions", scenario_choice.differences(planned, base), {}),
-            help="Every policy can then send units to them. A static fleet must have the tuned placement.",
+            help="Every policy can then send units to them. Of the static fleets, only Best static does.",
         )
         elements.download("Scenario", "posts.toml", scenario_toml(city, planned.changed(name="posts")))
     st.caption(HOW)

@@ -61,6 +61,10 @@ def edit(context: RunContext) -> Path:
     return uploads.place_for(token, NAME)
 
 
+def is_untouched(city: City) -> bool:
+    return not (address.recall(KEPT, "") and _is_for(city))
+
+
 def replace(city: City, units: pd.DataFrame | None) -> None:
     """With None, every unit is free at its usual station again."""
     address.remember(KEPT, None if units is None else _keep(city, units))

@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 
 from dashboard.shell import address
 from dashboard.shell.address import controlled
+from dashboard.shell.option_names import LIMITS, choice_title
 from dashboard.shell.text import errors_shown, for_page, plain, show_error
 from ermcore.errors import ErmError
 from ermcore.planners.base import PolicySettings
@@ -120,24 +121,28 @@ def _widget(name: str, field: FieldInfo, value: Any, key: str) -> Any:
     kind, optional = kinds[0], NoneType in kinds
     label = plain(field.title or name.replace("_", " ").capitalize())
 
-    def draw(widget: Any, shown: Any = value, **options: Any) -> Any:
-        return controlled(widget, label, shown, key=key, help=field.description, **options)
+    def draw(widget: Any, shown: Any = value, about: str | None = field.description, **options: Any) -> Any:
+        return controlled(widget, label, shown, key=key, help=about, **options)
 
     def blank(widget: Any) -> Any:
         """Streamlit lets a widget be cleared only if it starts out empty."""
         return lambda *labels, **options: widget(*labels, **options, **({"value": None} if optional else {}))
 
     if get_origin(kind) is Literal:
-        chosen = draw(
-            st.selectbox, UNSET if value is None else value, options=[UNSET] * optional + [*get_args(kind)]
-        )
+        titles = {each: choice_title(name, each) for each in [UNSET] * optional + [*get_args(kind)]}
+        about = field.description or ""
+        for each, title in titles.items():
+            about = about.replace(f"`{each}`", f"“{title}”")
+        shown = UNSET if value is None else value
+        chosen = draw(st.selectbox, shown, about, options=list(titles), format_func=titles.get)
         return None if chosen == UNSET else chosen
     if get_origin(kind) is tuple:
         return tuple(draw(st.multiselect, list(value), options=get_args(get_args(kind)[0])))
     if kind is bool:
         return draw(st.toggle)
     if kind in (int, float):
-        return draw(blank(st.number_input), None if value is None else kind(value), **_number(field, kind))
+        options = _number(field, kind) | {"placeholder": "No limit" if name in LIMITS else UNSET}
+        return draw(blank(st.number_input), None if value is None else kind(value), **options)
     if kind is datetime:
         return draw(blank(st.datetime_input), min_value=EARLIEST, max_value=LATEST, format=DATE_FORMAT)
     if kind is date:
@@ -156,7 +161,7 @@ def _number(field: FieldInfo, kind: type) -> dict[str, Any]:
         if hasattr(rule, attribute)
     }
     if kind is int:
-        return bounds | {"step": 1, "placeholder": UNSET}
+        return bounds | {"step": 1}
     is_small = isinstance(field.default, int | float) and bounds.get("max_value", 100) <= 10
     step = 0.1 if is_small or field.default == 1 else 1.0
-    return bounds | {"step": step, "format": "%g", "placeholder": UNSET}
+    return bounds | {"step": step, "format": "%g"}

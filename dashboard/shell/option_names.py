@@ -1,4 +1,4 @@
-"""The options and functions that the library's messages mention, as the pages call them."""
+"""The library's options, their values and its functions, as the pages call them."""
 
 from ermcore.messages import Mention
 
@@ -26,8 +26,54 @@ LABELS = {
     "timezone": "Zone of times without one",
     "warm_up_hours": "Warm-up",
     "west_longitudes": "Longitudes lack their minus sign",
-    "where": "Filter by",
+    "where": "Keep only some rows, by",
 }
+_FORECASTS = {
+    "poisson": "Steady (Poisson)",
+    "survival": "Adaptive (survival)",
+    "oracle": "Knows the calls (oracle)",
+}
+# Any other value is called by its name, with a capital.
+CHOICES = {
+    "placement": {
+        "auto": "Automatic",
+        "staffed": "As staffed today",
+        "p-median": "Shortest drive",
+        "tuned": "Best static",
+        "k-medoids": "Amid clusters of calls",
+        "even": "Spread evenly",
+    },
+    "aim": {"mean": "Mean response", "urgent": "Urgent calls in time"},
+    "forecast": _FORECASTS,
+    "high_level": {
+        "mmc": "By wait",
+        "mmc-drive": "By wait and drive",
+        "forest": "By a learnt model",
+        "off": "None",
+    },
+    "travel": {"roads": "By road", "straight": "By straight line", "centres": "Between cell centres"},
+    "call_model": {"fitted": "Fitted to the city"},
+    "scene_time": {
+        "fixed": "Always the same",
+        "exponential": "Random (exponential)",
+        "difficulty": "By difficulty",
+        "fitted": "Fitted to the city",
+    },
+}
+LIMITS = (
+    "most_loss_s",
+    "time_limit_s",
+    "choices",
+    "most_moves",
+    "longest_move_min",
+    "moves_a_shift",
+    "post_hours",
+)
+"""Left empty, these have no limit. Any other empty setting is worked out."""
+
+
+def choice_title(setting: str, value: str) -> str:
+    return CHOICES.get(setting, {}).get(value, value.capitalize())
 
 
 def as_control(mention: Mention) -> str:

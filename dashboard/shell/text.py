@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.shell.option_names import as_control
 from ermcore.errors import ErmError
@@ -36,7 +37,13 @@ def errors_shown() -> Iterator[None]:
         show_error(error)
 
 
-def heading(title: str, question: str) -> None:
-    """A page's name and the question that it answers, on one line to leave room for the map."""
-    with st.container(key="heading"):
-        st.markdown(f"**{plain(title)}** {plain(question)}")
+def heading(title: str, question: str, place: DeltaGenerator | None = None) -> None:
+    """A page's name and the question that it answers, on one line to leave room for the map.
+
+    A question that depends on a later control goes into an earlier `heading_place`.
+    """
+    (place or heading_place()).markdown(f"**{plain(title)}** {plain(question)}")
+
+
+def heading_place() -> DeltaGenerator:
+    return st.container(key="heading")

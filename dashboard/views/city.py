@@ -3,17 +3,23 @@
 import streamlit as st
 
 from dashboard.city import builder, current, history
-from dashboard.shell import address
-from dashboard.shell.text import heading
+from dashboard.shell import address, session
+from dashboard.shell.text import heading, heading_place
 
 VIEWS = {"history": "Against history", "current": "This city", "build": "Build your own"}
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    heading("City", "Does the model match what happened here?")
+    top = heading_place()
     view = address.tabs("View", "city_view", VIEWS)
 if view == "build":
+    heading("City", "How do I load my own city?", top)
     builder.show()
-elif view == "current":
-    current.show()
 else:
-    history.show()
+    with st.container():
+        city = session.current_city()
+    if view == "current":
+        heading("City", f"Where do the data on {city.name} come from?", top)
+        current.show(city)
+    else:
+        heading("City", f"Does the model match what happened in {city.name}?", top)
+        history.show(city)

@@ -17,7 +17,7 @@ from ermcore.report.what_if import sentences
 
 SLOT, REPEATS = "many_days", "what_if_repeats"
 FIRST_SHOWN_AFTER = 100
-"""Repeats of the fixed fleet."""
+"""Repeats of the static fleet."""
 QUICK_POLL_S, SLOW_POLL_S = 0.3, 2.0
 UNSEEN_S, FORSAKEN_S = 15.0, 900.0
 """The work pauses once nobody has looked at it for the first of these, and ends after the second."""

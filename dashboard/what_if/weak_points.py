@@ -20,18 +20,23 @@ GRADES = ("page", "amber", "red")
 """The colour of a loss that costs under a third of the worst, under two thirds, and more."""
 RANKS_SHOWN = 10
 RANKINGS = {"place_cost_s": "Rank by the hardest-hit place", "cost_s": "Rank by the whole city"}
+LEGENDS = {
+    "place_cost_s": "Added to the hardest-hit place's response",
+    "cost_s": "Added to the city's response",
+}
 
 
 def show_weak_points(planned: RunRequest, what_if: RunRequest) -> None:
-    left, right = st.columns([6, 5], gap="medium")
+    left, right = st.container(key="weak-points").columns([6, 5], gap="medium")
     with right:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             lost: Any = address.kept(
                 st.segmented_control,
-                "Lose each of the",
+                "Take away each",
                 "weak_of",
                 "units",
                 options=["units", "stations"],
+                format_func={"units": "Unit", "stations": "Station"}.get,
                 required=True,
             )
             days = address.kept(
@@ -99,11 +104,11 @@ def _layers(losses: pd.DataFrame, by: str) -> dict[str, Any]:
         | {"tip": "\n".join(f"#{row.rank}, {_tip(row)}" for row in here.itertuples())}
         for (lat, lon), here in ranked.groupby(["lat", "lon"], sort=False)
     ]
-    labels = [f"under {low:.3g} s", f"{low:.3g} to {high:.3g} s", f"over {high:.3g} s"]
+    labels = [f"Under {low:.3g} s", f"{low:.3g} to {high:.3g} s", f"Over {high:.3g} s"]
     items = [grade | {"label": label} for grade, label in zip(grades, labels, strict=True)]
     return {
         "markers": markers[::-1],
-        "legend": {"title": "Cost of the loss here (# is its rank)", "items": items[::-1]},
+        "legend": {"title": f"{LEGENDS[by]} (# is the rank)", "items": items[::-1]},
     }
 
 

@@ -76,7 +76,7 @@ def interval_chart(
         alt.Chart(pd.DataFrame({"value": [0]})).mark_rule(color=INK).encode(x="value:Q"),
         each.mark_rule(color=BLUE, strokeWidth=2).encode(alt.X("low:Q", title=axis_title), x2="high:Q"),
         dots.mark_point(stroke=BLUE, size=80, opacity=1).encode(
-            fill=alt.when("datum.clear").then(alt.value(BLUE)).otherwise(alt.value("white"))
+            fill=alt.when("datum.clear").then(alt.value(BLUE)).otherwise(alt.value("transparent"))
         ),
         title=axis_title,
     )

@@ -38,7 +38,7 @@ def test_by_mouse_alone_files_become_a_simulated_city_that_only_their_browser_se
     choose(page, "Time of the call", "Received")
     expect(page.get_by_text("600, of which 599 are kept")).to_be_visible()
     expect(page.get_by_text("Median response: unknown")).to_be_visible()
-    choose(page, "Filter by", "Kind")
+    choose(page, "Keep only some rows, by", "Kind")
     page.locator(".st-key-heading").click()
     expect(page.get_by_role("listbox")).to_have_count(0)
     choose(page, "Keep rows whose Kind is", "Medical")
@@ -54,7 +54,7 @@ def test_by_mouse_alone_files_become_a_simulated_city_that_only_their_browser_se
     page.get_by_role("button", name="Build", exact=True).click()
     expect(page.get_by_text("My city is saved as my-city")).to_be_visible()
     expect(page.get_by_text("No hospitals were given")).to_be_visible()
-    exported = zipfile.ZipFile(downloaded(page, "↓ Figures only")).namelist()
+    exported = zipfile.ZipFile(downloaded(page, "↓ Summary copy")).namelist()
     assert "my-city/city.json" in exported and not any("rows" in name for name in exported)
 
     stranger = new_page(**THROUGH_A_PROXY)
@@ -68,7 +68,7 @@ def test_by_mouse_alone_files_become_a_simulated_city_that_only_their_browser_se
     assert [city.name for city in server_home.glob("browsers/*/cities/*")] == ["my-city"]
     stranger.get_by_role("radio", name="Build your own").click()
     assert "city_incidents1=" in stranger.url
-    expect(stranger.get_by_text("Still needed: incidents; stations.")).to_be_visible()
+    expect(stranger.get_by_text("Still needed: calls; stations.")).to_be_visible()
     stranger.close()
 
     page.get_by_role("button", name="Add streets").click()

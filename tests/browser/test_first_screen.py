@@ -27,7 +27,7 @@ def test_the_forecast_follows_the_clock_under_the_grid_the_regions_and_the_stati
     planned_to_the_end(frame)
     expect(frame.get_by_label("Shading")).to_have_value("heat")
     expect(frame.locator(".scale")).to_contain_text("Calls an hour in a cell0.01")
-    for layer in ("Grid", "Regions", "Stations"):
+    for layer in ("Grid", "Stations"):
         expect(frame.get_by_label(layer)).to_be_checked()
     cell, colours = frame.evaluate(BUSIEST_CELL), []
     for hour in (4, 17):

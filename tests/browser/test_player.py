@@ -119,7 +119,7 @@ def test_the_keys_work_the_figures_are_the_librarys_and_the_view_comes_back(
     pause_at(frame, 14)
     page.keyboard.press("u")
     expect(frame.locator(".details h3")).to_have_text("Unit 1")
-    for layer in ("Grid", "Regions"):
+    for layer in ("Grid", "Stations"):
         frame.get_by_label(layer).uncheck()
     frame.get_by_label("Shading").select_option("No shading")
     frame.wait_for_function(f"({PIXELS_DRAWN})('canvas.cells')[0] === 0")

@@ -203,3 +203,13 @@ def test_the_launcher_explains_a_taken_port_and_a_missing_city(tmp_path):
         serve(host="127.0.0.1", port=taken.getsockname()[1], browser=False, city=None)
     with pytest.raises(ermcore.InputError, match="not a city folder"):
         serve(host="127.0.0.1", port=None, browser=False, city=str(tmp_path))
+
+
+def test_a_list_shows_words_for_its_values_and_an_empty_limit_says_so():
+    app = run(picker, policy="moveup")
+    stations = labelled(app.selectbox, "Starting stations")
+    assert stations.options[:4] == ["Automatic", "As staffed today", "Shortest drive", "Best static"]
+    assert "`tuned`" not in stations.help
+    assert labelled(app.number_input, "Longest move").placeholder == "No limit"
+    assert labelled(app.number_input, "Look ahead").placeholder == "Automatic"
+    assert stations.set_value("tuned").run().text[0].value == "moveup:placement=tuned"

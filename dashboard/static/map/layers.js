@@ -85,7 +85,8 @@ export function createPage(view) {
 /** @param {MarkerStyle} item */
 function swatch(item) {
   if (item.shape) return markerElement(item);
+  if (!item.colour) return null;
   const element = el("span", "erm-swatch");
-  element.style.background = colour(item.colour ?? "blue");
+  element.style.background = colour(item.colour);
   return element;
 }

@@ -20,7 +20,7 @@ const AT_HOSPITAL = { label: "To or at hospital", colour: "green", sides: 6, gro
 
 /** @type {Record<LegKind, Status>} Kinds that share a status share a line of the legend. */
 export const STATUSES = {
-  wait: { label: "Free, at a station", colour: "blue" },
+  wait: { label: "Free and waiting", colour: "blue" },
   return: { label: "Heading back", colour: "blue", hollow: true },
   rebalance: { label: "Moved to cover", colour: "purple", sides: 4, grow: 1.3 },
   respond: { label: "Going to a call", colour: "red", sides: 3, turn: -1 / 4, grow: 1.5 },
@@ -75,8 +75,8 @@ export function post(pen, { x, y }, { closed = false, fill = "page" } = {}) {
   pen.beginPath();
   pen.moveTo(x - 3, y + 7);
   pen.lineTo(x - 3, y - 8);
-  pen.lineTo(x + 7, y - 3.5);
-  pen.lineTo(x - 3, y + 1);
+  pen.lineTo(x + 9.5, y - 2.5);
+  pen.lineTo(x - 3, y + 3);
   pen.closePath();
   paint(pen, fill, "ink", 1.3);
   if (closed) cross(pen, { x, y }, 7, "red", 2);

@@ -1,4 +1,4 @@
-// The panel's figures: one run against the best fixed stations, or two runs before and after a change.
+// The panel's figures: one run against the best static fleet, or two runs before and after a change.
 
 import { el, set } from "../map/dom.js";
 import * as format from "./format.js";
@@ -17,9 +17,17 @@ const RESPONSE =
 const DRIVE_ONLY = "The drive and any wait for a unit. These calls have no call handling or turnout";
 const P90 = "9 in 10 calls are reached within this time: the 90th percentile";
 const BASELINE =
-  "Every unit keeps one station, the best found by simulating earlier calls (static:placement=tuned)";
+  "Units are never moved, and wait at the stations or posts where a simulation of the training days found them most useful";
 const REBALANCING = "The chosen policy moves free units between stations";
 const NO_REBALANCING = "Every unit keeps the station where it starts";
+
+/** @param {number} share */
+const chance = (share) => format.percent(share, 1);
+/** @type {Map<(value: number) => string, (change: number) => string>} Figures whose changes have other units. */
+const CHANGE_IN = new Map([
+  [format.duration, format.seconds],
+  [chance, format.points],
+]);
 
 /**
  * @param {Player} player
@@ -50,13 +58,7 @@ export function beforeAndAfter({ runs, compared, data }, time) {
   const now = [
     pair("Units free", FREE, free, format.whole, -1),
     pair("Calls waiting", WAITING, waiting, format.whole),
-    pair(
-      target.label[0].toUpperCase() + target.label.slice(1),
-      target.about,
-      cover,
-      (share) => format.percent(share, 1),
-      -1,
-    ),
+    pair(target.label[0].toUpperCase() + target.label.slice(1), target.about, cover, chance, -1),
   ];
 
   const { figures, rows } = soFar(runs, time, runs[0].setup);
@@ -84,11 +86,11 @@ export function beforeAndAfter({ runs, compared, data }, time) {
  */
 export function verdict(fixed, own) {
   if (!own.calls) return "No call has come in yet.";
-  if (Number.isNaN(fixed.calls)) return "The fixed fleet to compare with is still being run.";
+  if (Number.isNaN(fixed.calls)) return "The best static fleet is still being run.";
   const gain = fixed.mean - own.mean;
   const against =
     Math.abs(gain) >= 0.05 ? `${format.seconds(gain)} ${gain > 0 ? "faster" : "slower"} than` : "level with";
-  return `After ${format.count(own.calls, "call")}, ${against} the best fixed stations on the same calls.`;
+  return `After ${format.count(own.calls, "call")}, ${against} the best static fleet on the same calls.`;
 }
 
 /**
@@ -148,11 +150,7 @@ function tile(value, label, about, alarm = false) {
  * @param {boolean[]} atLeast Which of the figures can still grow.
  */
 function pair(label, about, [before, after], inWords, worse = 1, atLeast = []) {
-  const change = format.difference(
-    after - before,
-    inWords === format.duration ? format.seconds : inWords,
-    worse,
-  );
+  const change = format.difference(after - before, CHANGE_IN.get(inWords) ?? inWords, worse);
   const cells = [before, after].map((value, side) =>
     el("td", "", atLeast[side] && "≥ ", Number.isFinite(value) ? inWords(value) : "–"),
   );

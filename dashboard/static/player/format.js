@@ -52,6 +52,9 @@ export const whole = (amount) => Math.round(Math.abs(amount)).toLocaleString("en
 export const percent = (share, decimals = 0) =>
   Number.isFinite(share) ? `${Math.abs(share * 100).toFixed(decimals)}%` : "–";
 
+/** @param {number} change In a share. */
+export const points = (change) => `${Math.abs(change * 100).toFixed(1)} points`;
+
 /** @param {number} length In seconds. */
 export const minutes = (length) => `${Number((length / 60).toFixed(2))} min`;
 

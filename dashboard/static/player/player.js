@@ -239,12 +239,14 @@ export class Player {
   }
 
   /**
+   * Regions explain the moves only of a policy that has them.
    * @param {LayerName} layer
    * @returns {boolean}
    */
   shows(layer) {
-    const leftOut = this.maps.length > 1 && (layer === "grid" || layer === "regions");
-    return this.#chosenLayers[layer] ?? !leftOut;
+    const alone = this.maps.length === 1;
+    const usual = layer === "regions" ? alone && this.data.byRegion : alone || layer !== "grid";
+    return this.#chosenLayers[layer] ?? usual;
   }
 
   /** The top of the forecast's scale, which is the same on both maps and all through the run. */
