@@ -6,6 +6,7 @@ defined. A damaged entry is compiled again, and a folder that cannot be written 
 """
 
 import hashlib
+import inspect
 import pickle
 import sys
 from collections.abc import Iterator
@@ -25,10 +26,12 @@ from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
 
+from ermcore import kernel_arguments, kernel_compiler
 from ermcore.errors import StorageError
 from ermcore.files import kernel_folder, write_atomically
 
-_COMPILER = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
+_OWN_SOURCE = "".join(map(inspect.getsource, (kernel_arguments, kernel_compiler)))
+_COMPILER = (sys.version, numba.__version__, llvmlite.__version__, np.__version__, _OWN_SOURCE)
 _COVERED_BY_VERSIONS = {*sys.stdlib_module_names, "llvmlite", "numba", "numpy"}
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
@@ -38,8 +41,11 @@ class KernelCache(NullCache):
 
     def __init__(self, dispatcher: Any) -> None:
         self._function, self._options = dispatcher.py_func, dispatcher.targetoptions
+        self._has_machine_code = isinstance(dispatcher, kernel_compiler.Kernel)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        if not self._has_machine_code:
+            return None
         target_context.refresh()
         path = self._path(sig, target_context.codegen())
         with suppress(OSError):
@@ -51,7 +57,7 @@ class KernelCache(NullCache):
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        if cres.library.has_dynamic_globals:  # it holds addresses of this process
+        if not self._has_machine_code or cres.library.has_dynamic_globals:  # addresses in this process
             return
         if any(cache._own != cache._describe() for cache in self._reached()):  # a constant was set meanwhile
             return

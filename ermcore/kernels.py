@@ -6,48 +6,50 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.core import event
 
 from ermcore.kernel_cache import KernelCache
+from ermcore.kernel_compiler import InnerKernel, Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ALWAYS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-as_int64 = cast(Callable[[Any], int], np.int64)
-"""For an argument of a long kernel, which numba would else compile anew for each constant and each width."""
+_ALWAYS: dict[str, Any] = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and release the GIL while it runs."""
-    return _compile(function)
+    return _compile(Kernel, function)
 
 
 def inner_kernel(function: Function) -> Function:
-    """For other kernels only. Leaving out the way in from Python halves the time to compile it."""
-    return _compile(function, no_cpython_wrapper=True)
+    """For other kernels only. Of a named tuple that it is given, it can read the fields only by name."""
+    return _compile(
+        InnerKernel,
+        function,
+    )
 
 
 def hot_kernel(function: Function) -> Function:
     """An inner kernel that allocates nothing, and so can skip numba's reference counts and be inlined."""
-    return _compile(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
+    return _compile(InnerKernel, function, _nrt=False, forceinline=True)
 
 
 def lean_kernel(function: Function) -> Function:
     """An inner kernel that allocates nothing, and is too long to be worth inlining."""
-    return _compile(function, no_cpython_wrapper=True, _nrt=False)
+    return _compile(InnerKernel, function, _nrt=False)
 
 
 def vector_kernel(function: Function) -> Function:
-    """An inner loop over finite numbers that may add them up in any order, so that it can use SIMD."""
-    return _compile(function, no_cpython_wrapper=True, _nrt=False, fastmath=True)
+    """An inner loop over finite numbers that may add them up in any order. Only such a kernel uses SIMD."""
+    return _compile(InnerKernel, function, _nrt=False, fastmath=True)
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    compiled: Any = numba.njit(**_ALWAYS, **options)(function)
-    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
-        compiled._cache = KernelCache(compiled)
+def _compile(kind: type[Kernel | InnerKernel], function: Function, **options: Any) -> Function:
+    config: Any = numba.config
+    if config.DISABLE_JIT:
+        return function
+    compiled: Any = kind(function, _ALWAYS | options)
+    compiled._cache = KernelCache(compiled)
     return cast(Function, compiled)
 
 

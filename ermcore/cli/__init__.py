@@ -1,5 +1,6 @@
 """The `erm` command. Commands import what they need when they run, so that `erm --help` is quick."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -22,6 +23,9 @@ from ermcore.cli import (
 )
 from ermcore.cli.output import fail, survive_any_encoding
 from ermcore.errors import ErmError
+
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
+"""At Python's usual threshold, the collector walks the libraries again and again while kernels compile."""
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(simulate.simulate)
@@ -61,6 +65,7 @@ def dashboard(
 
 
 def main() -> None:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     survive_any_encoding()
     try:
         app(prog_name="erm")

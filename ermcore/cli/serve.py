@@ -1,6 +1,5 @@
 """Start the dashboard. Nothing here may import streamlit_folium: its files would then not be served."""
 
-import gc
 import os
 import socket
 import sys
@@ -18,8 +17,6 @@ USUAL_PORTS = range(8501, 8601)
 EVERY_ADDRESS = ("0.0.0.0", "::")
 SWITCH_S = 0.0005
 """A thread that answers a browser waits this long for a busy one, after every read and write."""
-OBJECTS_BETWEEN_COLLECTIONS = 50_000
-"""At Python's usual threshold, the collector walks the libraries again and again while they are imported."""
 LIBRARY = "dashboard.player.recording"
 """Imported while the server starts and the browser loads, which takes seconds off the first screen."""
 
@@ -36,7 +33,6 @@ def serve(*, host: str, port: int | None, browser: bool, city: str | None) -> No
         # Without a name to print, Streamlit asks an outside service for this machine's address.
         options["browser_serverAddress"] = "localhost"
 
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     from streamlit.web import bootstrap
 
     sys.setswitchinterval(SWITCH_S)

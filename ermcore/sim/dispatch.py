@@ -1,6 +1,6 @@
 """Which call is next, and which unit takes it: by priority and then by time, and always the nearest."""
 
-from ermcore.kernels import as_int64, lean_kernel
+from ermcore.kernels import lean_kernel
 from ermcore.sim.dynamics import from_here, link_left, nearest_free, ordinary_seconds
 from ermcore.sim.legs import close_way_home, write_leg
 from ermcore.sim.records import GIVEN_UP, MOBILISING, RESPOND, RESPONDING, WAITING
@@ -102,14 +102,14 @@ def _locate(state: RunState, index: int, now: float) -> float:
 def _turn_away(state: RunState, index: int, now: float) -> None:
     """End a unit's response where it has got to, and put its call back in the queue."""
     unit, log, open_leg = state.units[index], state.log, state.log.open_legs[index]
-    number, cell = as_int64(state.schedule[index].call), as_int64(state.jobs[index].cell)
+    number, cell = state.schedule[index].call, state.jobs[index].cell
     held_s, driven = now - _locate(state, index, now), _share_driven(state, index, now)
     unit.behind_at, unit.ahead_at = unit.behind_at + held_s, unit.ahead_at + held_s
     lat, lon, on_first_link = open_leg.lat, open_leg.lon, driven == 0 or unit.ahead == open_leg.via
     if not on_first_link:
         left, behind, ahead = link_left(unit, now), log.points[unit.behind], log.points[unit.ahead]
         lat, lon = ahead[0] + left * (behind[0] - ahead[0]), ahead[1] + left * (behind[1] - ahead[1])
-    write_leg(log, index, as_int64(RESPOND), now, lat, lon, driven * open_leg.miles, number, cell)
+    write_leg(log, index, RESPOND, now, lat, lon, driven * open_leg.miles, number, cell)
     log.legs[log.written[0] - 1].last = -1 if on_first_link else unit.behind
     state.answers[number].lost_a_unit = True
     join_queue(state, number)

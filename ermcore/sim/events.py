@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ermcore.kernels import as_int64, hot_kernel, kernel, lean_kernel
+from ermcore.kernels import hot_kernel, kernel, lean_kernel
 from ermcore.sim.dispatch import dispatch_next, join_queue
 from ermcore.sim.dynamics import rebalance
 from ermcore.sim.legs import close_way_home, open_way_home
@@ -30,7 +30,7 @@ def apply_moves(state: RunState, before: np.ndarray, now: float, moves: np.ndarr
             start = max(now, before[index].free_at)
             close_way_home(tables, before[index], index, state.log, start)
             kind = RETURN if start > now and tables.free_on_way else REBALANCE
-            open_way_home(tables, units[index], state.log.open_legs[index], as_int64(kind))
+            open_way_home(tables, units[index], state.log.open_legs[index], kind)
 
 
 @kernel

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ermcore.kernels import as_int64, kernel, lean_kernel
+from ermcore.kernels import kernel, lean_kernel
 from ermcore.sim.dynamics import catch_up, miles_to
 from ermcore.sim.records import WAIT, Record, TravelTables
 
@@ -42,13 +42,13 @@ def open_way_home(tables: TravelTables, unit: Record, open_leg: Record, kind: in
 @lean_kernel
 def close_way_home(tables: TravelTables, unit: Record, index: int, log: LegLog, now: float) -> None:
     """Write the drive to the station and the wait there, as far as they have got by `now`."""
-    open_leg, points, home, no_call = log.open_legs[index], log.points, as_int64(unit.home), as_int64(-1)
-    home_lat, home_lon, kind = points[home, 0], points[home, 1], as_int64(open_leg.kind)
+    open_leg, points, home, no_call = log.open_legs[index], log.points, unit.home, -1
+    home_lat, home_lon, kind = points[home, 0], points[home, 1], open_leg.kind
     if now >= unit.home_at:
         if unit.home_at > open_leg.since or open_leg.lat != home_lat or open_leg.lon != home_lon:
             write_leg(log, index, kind, unit.home_at, home_lat, home_lon, open_leg.miles, no_call, home)
         if now > open_leg.since:
-            write_leg(log, index, as_int64(WAIT), now, home_lat, home_lon, 0.0, no_call, home)
+            write_leg(log, index, WAIT, now, home_lat, home_lon, 0.0, no_call, home)
     elif now > open_leg.since:
         catch_up(tables, unit, now)
         on_first_link = unit.behind_at <= open_leg.since

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ermcore.kernels import as_int64, lean_kernel
+from ermcore.kernels import lean_kernel
 from ermcore.sim.dynamics import face, from_here, ordinary_seconds, release, stand_down, with_delays
 from ermcore.sim.legs import LegLog, close_way_home, open_way_home, write_leg
 from ermcore.sim.records import (
@@ -67,20 +67,20 @@ def start_call(state: RunState, index: int, number: int, now: float, seconds: fl
 def end_status(state: RunState, index: int) -> None:
     """Log the status that a unit is due to leave, and begin the next."""
     job, schedule, log = state.jobs[index], state.schedule[index], state.log
-    now, number = schedule.ends_at, as_int64(schedule.call)
+    now, number = schedule.ends_at, schedule.call
     job.since = now
     if job.status in (RETURNING, OUT_OF_SERVICE):
         come_free(state, index, now)
         return
-    call, open_leg, cell = state.calls[number], log.open_legs[index], as_int64(job.cell)
-    lat, lon, hospital = log.scenes[number, 0], log.scenes[number, 1], as_int64(job.hospital)
+    call, open_leg, cell = state.calls[number], log.open_legs[index], job.cell
+    lat, lon, hospital = log.scenes[number, 0], log.scenes[number, 1], job.hospital
     if job.status == MOBILISING:
         job.status, schedule.ends_at = RESPONDING, now + state.answers[number].travel_s
     elif job.status == RESPONDING:
-        write_leg(log, index, as_int64(RESPOND), now, lat, lon, open_leg.miles, number, cell)
+        write_leg(log, index, RESPOND, now, lat, lon, open_leg.miles, number, cell)
         job.status, schedule.ends_at = ON_SCENE, now + call.scene_s
     elif job.status == ON_SCENE:
-        write_leg(log, index, as_int64(SCENE), now, lat, lon, 0.0, number, cell)
+        write_leg(log, index, SCENE, now, lat, lon, 0.0, number, cell)
         if call.hospital < 0:
             _end_call(state, index, cell, now)
         else:
@@ -89,10 +89,10 @@ def end_status(state: RunState, index: int) -> None:
             schedule.ends_at = now + ordinary_seconds(state.tables, cell, job.hospital)
     elif job.status == TRANSPORTING:
         lat, lon, miles = log.points[hospital, 0], log.points[hospital, 1], state.tables.miles[cell, hospital]
-        write_leg(log, index, as_int64(TRANSPORT), now, lat, lon, np.float64(miles), number, hospital)
+        write_leg(log, index, TRANSPORT, now, lat, lon, np.float64(miles), number, hospital)
         job.status, schedule.ends_at = AT_HOSPITAL, now + _handover_s(state.hospitals, call, hospital, now)
     else:
-        write_leg(log, index, as_int64(HANDOVER), now, open_leg.lat, open_leg.lon, 0.0, number, hospital)
+        write_leg(log, index, HANDOVER, now, open_leg.lat, open_leg.lon, 0.0, number, hospital)
         _end_call(state, index, hospital, now)
 
 
@@ -104,13 +104,11 @@ def come_free(state: RunState, index: int, now: float) -> None:
     if schedule.out_until <= now:
         job.status, schedule.ends_at, schedule.freed_at = FREE, np.inf, now
         return
-    log, open_leg, nothing = state.log, state.log.open_legs[index], as_int64(-1)
+    log, open_leg = state.log, state.log.open_legs[index]
     close_way_home(state.tables, unit, index, log, now)
-    write_leg(
-        log, index, as_int64(OUT), schedule.out_until, open_leg.lat, open_leg.lon, 0.0, nothing, nothing
-    )
+    write_leg(log, index, OUT, schedule.out_until, open_leg.lat, open_leg.lon, 0.0, -1, -1)
     stand_down(state.tables, unit, now, schedule.out_until)
-    open_way_home(state.tables, unit, open_leg, as_int64(RETURN))
+    open_way_home(state.tables, unit, open_leg, RETURN)
     job.status, schedule.ends_at = OUT_OF_SERVICE, schedule.out_until
 
 
@@ -119,7 +117,7 @@ def _end_call(state: RunState, index: int, place: int, now: float) -> None:
     unit, job, schedule = state.units[index], state.jobs[index], state.schedule[index]
     job.cell = job.hospital = schedule.call = -1
     release(state.tables, unit, place, now)
-    open_way_home(state.tables, unit, state.log.open_legs[index], as_int64(RETURN))
+    open_way_home(state.tables, unit, state.log.open_legs[index], RETURN)
     if unit.free_at > now:
         job.status, schedule.ends_at = RETURNING, unit.free_at
     else:
@@ -132,7 +130,7 @@ def _open_hospital(state: RunState, call: Record, now: float) -> int:
 
     Where those are all nothing it is the nearest, and where all are closed the patient is still taken in.
     """
-    hospitals, chosen = state.hospitals, as_int64(call.hospital)
+    hospitals, chosen = state.hospitals, call.hospital
     if not _is_closed(hospitals, chosen, now):
         return chosen
     chances, total, least = hospitals.chances[call.cell], 0.0, np.inf
