@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from ermcore.building import build
-from ermcore.building.build import PathLike
+from ermcore.building.demands import demand_from, fitted_demands
 from ermcore.building.finishing import fitted_to_responses
+from ermcore.building.roads import DOWNLOADED_STREETS, road_graph, streets_for, with_roads
+from ermcore.building.source_files import PathLike
 from ermcore.city.calibration import calibrate
 from ermcore.city.city import City
 from ermcore.city.folder import load_city
@@ -51,7 +52,7 @@ def add_streets(
 
     One that has travel times by road keeps them, and so its results, unless `new_times` is asked for.
     """
-    graph, boundary = build.road_graph(roads, place, progress)
+    graph, boundary = road_graph(roads, place, progress)
     city = replace(city, boundary=boundary if city.boundary is None else city.boundary)
     return _with_streets(city, graph, bool(place), new_times, progress)
 
@@ -67,13 +68,13 @@ def fetch_own_streets(city: City, progress: Progress = quiet) -> City:
 def _with_streets(
     city: City, graph: "nx.MultiDiGraph", downloaded: bool, new_times: bool, progress: Progress
 ) -> City:
-    streets, notes = build.streets_for(city, graph), [*city.notes, *graph.graph["warnings"]]
-    if downloaded and build.DOWNLOADED_STREETS not in city.credits:
-        city = replace(city, credits=(*city.credits, build.DOWNLOADED_STREETS))
+    streets, notes = streets_for(city, graph), [*city.notes, *graph.graph["warnings"]]
+    if downloaded and DOWNLOADED_STREETS not in city.credits:
+        city = replace(city, credits=(*city.credits, DOWNLOADED_STREETS))
     if city.roads and not new_times:
         notes.append("Streets were added later, for maps, routes and new sites. The travel tables were kept.")
         return replace(city, streets=streets, notes=tuple(dict.fromkeys(notes)))
-    timed = build.with_roads(city, streets, notes, progress)
+    timed = with_roads(city, streets, notes, progress)
     calibration = calibrate(timed) or _carried_over(city, timed, notes)
     credits = tuple(credit for credit in city.credits if not credit.startswith("Travel times"))
     timed = replace(timed, calibration=calibration, credits=credits, notes=tuple(dict.fromkeys(notes)))
@@ -88,13 +89,13 @@ def fetch_nashville(progress: Progress = quiet) -> City:
             progress("Reading the crashes", 0)
             read = read_incidents(file)
         notes = [note for note in city.notes if not note.startswith("crashes:")]
-        crashes = build.demand_from("crashes", read, city.grid, city.timezone, None, notes)
+        crashes = demand_from("crashes", read, city.grid, city.timezone, None, notes)
         credits = [credit for credit in city.credits if not credit.startswith("Crashes")]
         credits.append(f"Crashes ({crashes.first_day.year} on): Metro Nashville, Traffic Accidents")
         city = replace(
             city, demands=city.demands | {"crashes": crashes}, notes=tuple(notes), credits=tuple(credits)
         )
-        city = replace(city, demands=build.fitted_demands(city, progress))
+        city = replace(city, demands=fitted_demands(city, progress))
         return add_streets(city, place=NASHVILLE, new_times=True, progress=progress)
     except InputError as error:
         # The readers' own remedies are for a build.

@@ -114,7 +114,8 @@ def build(
     --column, --where and --sheet apply to every incident file, or to one file with its name in front:
     --column stations:name=STNID, --where ems:type=Medical.
     """
-    from ermcore.building.build import OTHER_FILES, build_city
+    from ermcore.building.build import build_city
+    from ermcore.building.source_files import OTHER_FILES
     from ermcore.city import folder as storage
 
     if [roads is not None, place is not None, straight_line].count(True) != 1:

@@ -1,6 +1,9 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
+from shapely import box
 
 import ermcore
 from ermcore.errors import InputError, LimitError, StorageError
@@ -57,6 +60,20 @@ def test_an_export_holds_no_rows_and_samples_the_same_calls(build, erm, town, tm
         erm("city", "export", tmp_path / "city", "--city", tmp_path / "city")
 
 
+def test_two_files_of_areas_with_one_name_are_both_kept(build, tmp_path):
+    flags = []
+    for year in (2010, 2020):
+        ward = {
+            "properties": {"name": f"Ward of {year}"},
+            "geometry": box(174, -42, 175, -41).__geo_interface__,
+        }
+        (tmp_path / f"wards.{year}.geojson").write_text(json.dumps({"features": [ward]}))
+        flags += ["--areas", tmp_path / f"wards.{year}.geojson"]
+    build(*flags)
+    areas = ermcore.load_city(tmp_path / "city").areas
+    assert areas.iloc[0].to_dict() == {"wards": "Ward of 2010", "wards (2)": "Ward of 2020"}
+
+
 def test_a_failed_build_leaves_the_earlier_city_whole(build, tmp_path, monkeypatch):
     build()
     before = contents(tmp_path / "city")
@@ -85,9 +102,9 @@ def test_a_failed_build_leaves_the_earlier_city_whole(build, tmp_path, monkeypat
         (["--cell-size", "1m"], "out of range"),
         (["--timezone", "Mars/Olympus"], "not a time zone"),
         (["--train-until", "soon"], "not a date"),
-        (["--train-until", "fires=2024-04-01"], "the demands are: calls"),
+        (["--train-until", "fires=2024-04-01"], "the kinds of call are: calls"),
         (["--incidents", "calls.csv"], "NAME=FILE"),
-        (["--incidents", "paper=calls.csv"], "cannot name a demand"),
+        (["--incidents", "paper=calls.csv"], "cannot name a kind of call"),
         (["--incidents", "more=missing.csv"], "no such file"),
         (["--column", "stations:name=Title"], "no column 'Title'"),
         (["--crs", "+proj=longlat +ellps=clrk66 +nadgrids=./shift.gsb"], "refers to another file"),
