@@ -1,6 +1,6 @@
 """A planner's options on the same calls, with what each gains, whom it hurts and what it costs."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -24,16 +24,20 @@ from ermcore.messages import option as mention
 from ermcore.planners.base import PolicySettings
 from ermcore.planners.moveup import Moveup
 from ermcore.planners.placement import numbered_as_usual, place_units, todays_stations
+from ermcore.planners.static import Static
 from ermcore.progress import Progress, quiet, reporting_to
 from ermcore.settings import Settings
 from ermcore.sim.context import RunContext, run_context
-from ermcore.sim.scenario import Scenario
 from ermcore.sim.scenario_events import StationChange
 
 DAYS_A_YEAR = 365.25
 MORE_UNITS = 2
 MOST_LOSS_S = 60.0
 """Unless the policy has a limit of its own, no option is recommended that clearly costs a place more."""
+_FROM_THE_COMPARISON = (
+    *("mean_s", "p90_s", "busy", "miles_per_unit_day", "relocations_per_unit_day", "post_hours_per_unit_day"),
+    *("diff_s", "diff_low_s", "diff_high_s", "p90_diff_s", "p90_diff_low_s", "p90_diff_high_s"),
+)
 
 
 class Prices(Settings):
@@ -49,10 +53,12 @@ class Option:
     key: str
     title: str
     context: RunContext
-    fleet: np.ndarray | None
-    """Each unit's station; None if units are rebalanced."""
-    policy: PolicySettings | None = None
-    """How they are rebalanced."""
+    policy: PolicySettings
+
+    @property
+    def fleet(self) -> np.ndarray | None:
+        """Each unit's station; None if units are rebalanced."""
+        return np.array(self.policy.stations) if isinstance(self.policy, FixedFleet) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,30 +80,56 @@ class Brief:
     @cached_property
     def recommended(self) -> int:
         """The option that gains most, of those that clearly gain, can be paid for and abandon no place."""
-        return self.best(lambda row: all(place["diff_low_s"] <= self.most_loss_s for place in row["loses"]))
+        return next(iter(self._fair), 0)
+
+    @property
+    def as_good(self) -> int | None:
+        """The next fair option, if chance could explain its difference from the recommended one."""
+        runner_up = self._fair[1:2]
+        return next(
+            (arm for arm in runner_up if not self.result.difference(arm, self.recommended).clear), None
+        )
+
+    @property
+    def fastest(self) -> int:
+        """What would be recommended if no place's loss counted."""
+        return next(iter(self._worthwhile), 0)
 
     @property
     def most_loss_s(self) -> float:
         return MOST_LOSS_S if self.rebalancing.most_loss_s is None else self.rebalancing.most_loss_s
 
-    def best(self, allowed: Callable[[dict[str, Any]], bool] = lambda _: True) -> int:
-        """Of the options that clearly gain and can be paid for; 0 if there is none."""
-
-        def affordable(row: dict[str, Any]) -> bool:
-            return not row["buys"] if self.budget is None else row["yearly_cost"] <= self.budget
-
-        fit = [
-            arm
-            for arm, row in enumerate(self.figures)
-            if interval_of(row).clear and row["diff_s"] < 0 and affordable(row) and allowed(row)
-        ]
-        return min(fit, key=lambda arm: self.figures[arm]["diff_s"], default=0)
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.calls.notes, *self.rebalancing.caveats)
 
     def moves(self, arm: int) -> pd.DataFrame:
         """From today's stations to an option's, as `moves_between` gives them."""
         today, option = self.options[0].fleet, self.options[arm]
         assert today is not None
         return moves_between(option.context, today, today if option.fleet is None else option.fleet)
+
+    @property
+    def _worthwhile(self) -> list[int]:
+        """The options that clearly gain and can be paid for, the greatest gain first."""
+
+        def affordable(row: dict[str, Any]) -> bool:
+            return not row["buys"] if self.budget is None else row["yearly_cost"] <= self.budget
+
+        arms = [
+            arm
+            for arm, row in enumerate(self.figures)
+            if interval_of(row).clear and row["diff_s"] < 0 and affordable(row)
+        ]
+        return sorted(arms, key=lambda arm: self.figures[arm]["diff_s"])
+
+    @property
+    def _fair(self) -> list[int]:
+        return [
+            arm
+            for arm in self._worthwhile
+            if all(place["diff_low_s"] <= self.most_loss_s for place in self.figures[arm]["loses"])
+        ]
 
     def _row(self, arm: int) -> dict[str, Any]:
         option, row, today = self.options[arm], self.result.figures[arm], self.result.figures[0]
@@ -108,19 +140,10 @@ class Brief:
         costs = (
             distance * self.prices.mile + unit_hours * self.prices.unit_hour + stations * self.prices.station
         )
-        kept: tuple[str, ...] = (
-            "mean_s",
-            "p90_s",
-            "busy",
-            "miles_per_unit_day",
-            "relocations_per_unit_day",
-            "post_hours_per_unit_day",
-        )
-        kept += tuple(f"{name}{end}_s" for name in ("diff", "p90_diff") for end in ("", "_low", "_high"))
         return {
             "option": option.key,
             "title": option.title,
-            **{name: row[name] for name in kept},
+            **{name: row[name] for name in _FROM_THE_COMPARISON},
             **self._urgent(arm, a_year),
             "loses": self._losers(arm),
             "buys": bool(unit_hours > 0 or stations > 0),
@@ -136,8 +159,8 @@ class Brief:
 
     def _losers(self, arm: int) -> list[dict[str, Any]]:
         names, groups = np.unique(self.calls.city.place_names, return_inverse=True)
-        sides = (runs.by_call(runs.response_s, groups) for runs in self.result.paired(arm))
-        worst = hardest_hit(differences_by_group(next(sides), next(sides), names.tolist()))
+        ours, todays = (runs.by_call(runs.response_s, groups) for runs in self.result.paired(arm))
+        worst = hardest_hit(differences_by_group(ours, todays, names.tolist()))
         return list(worst[["name", "calls", "diff_s", "diff_low_s", "diff_high_s"]].to_dict("records"))
 
 
@@ -153,23 +176,19 @@ def weigh_options(
 ) -> Brief:
     """Every option is worked out on the training period, and then all meet the same later calls.
 
-    A scenario's own posts are the ones that are weighed, and today's plan has none.
+    The recommendation is chosen on those calls. A scenario's own posts are the ones that are weighed, and
+    today's plan has none. If `rebalancing` is static, no option rebalances.
     """
     if test_calls.days < 2:
         raise InputError("One day cannot tell a gain from luck. Give " + mention("days") + " of 2 or more.")
+    if budget is not None and not math.isfinite(budget):
+        raise InputError(mention("budget") + f" must be an amount, not {budget}.")
     rebalancing = rebalancing or Moveup()
+    if rebalancing.forecast == "oracle":
+        raise InputError("No service can know the calls to come. Leave out forecast=oracle.")
     with reporting_to(progress):
         options = _options(test_calls, posts, more_units, rebalancing, progress)
-    arms = tuple(
-        Arm(
-            option.title,
-            option.policy or rebalancing
-            if option.fleet is None
-            else FixedFleet(stations=tuple(option.fleet.tolist())),
-            option.context.scenario,
-        )
-        for option in options
-    )
+    arms = tuple(Arm(option.title, option.policy, option.context.scenario) for option in options)
     block = Block(test_calls.start, test_calls.days, test_calls.seed, by_day=True)
     result = run_design(
         ComparisonDesign(test_calls.city, arms, (block,), test_calls.replay), progress=progress
@@ -187,37 +206,36 @@ def _options(
     city, scenario = test_calls.city, test_calls.scenario
     today = capacity.without_posts(city, scenario)
 
-    def at(changed: Scenario) -> RunContext:
-        return run_context(city, changed)
+    def static(key: str, title: str, context: RunContext, fleet: np.ndarray) -> Option:
+        return Option(key, title, context, FixedFleet(stations=tuple(fleet.tolist())))
 
     tuned = place_units(today, "tuned", aim=rebalancing.own_aim)
     options = [
-        Option("today", "Change nothing", today, todays_stations(today)),
-        Option("restaff", "Restaff today's stations", today, tuned),
-        Option("rebalance", "Rebalance", today, None),
+        static("today", "Change nothing", today, todays_stations(today)),
+        static("restaff", "Restaff today's stations", today, tuned),
     ]
+    rebalanced = [Option("rebalance", "Rebalance", today, rebalancing)]
     progress("Choosing the posts", 0)
     chosen = choose_posts(city, scenario, len(scenario.post) or posts)
     if count := len(chosen.scenario.post):
-        posted, fleet = at(chosen.scenario), chosen.fleets[-1]
+        posted, fleet = run_context(city, chosen.scenario), chosen.fleets[-1]
         if rebalancing.most_loss_s is not None or rebalancing.aim != "mean":
             fleet = place_units(posted, "tuned", aim=rebalancing.own_aim)
-        fleet, title = (
-            numbered_as_usual(posted, fleet, keep_shifts=True),
-            f"Add {count} post{'s' * (count > 1)}",
-        )
-        options.insert(2, Option("posts", title, posted, fleet))
-        options.append(Option("posts_and_rebalance", f"{title} and rebalance", posted, None))
+        title = f"Add {count} post{'s' if count > 1 else ''}"
+        options.append(static("posts", title, posted, numbered_as_usual(posted, fleet, keep_shifts=True)))
+        rebalanced.append(Option("posts_and_rebalance", f"{title} and rebalance", posted, rebalancing))
     if isinstance(rebalancing, Moveup) and rebalancing.most_loss_s is None:
-        last, limited = options[-1], rebalancing.changed(most_loss_s=MOST_LOSS_S / 2)
-        options.append(Option("limited", f"{last.title}, guarding quiet places", last.context, None, limited))
+        last, limited = rebalanced[-1], rebalancing.changed(most_loss_s=MOST_LOSS_S / 2)
+        rebalanced.append(Option("limited", f"{last.title}, guarding quiet places", last.context, limited))
+    if not isinstance(rebalancing, Static):
+        options += rebalanced
     if more_units:
         capacity.check_fleet(scenario.units + more_units)
         fleet = NestedFleets(today, tuned).fleet(scenario.units + more_units, progress)
-        title = f"Restaff, and add {more_units} unit{'s' * (more_units > 1)}"
-        options.append(Option("units", title, at(capacity.with_room(today, fleet)[0]), fleet))
+        title = f"Restaff, and add {more_units} unit{'s' if more_units > 1 else ''}"
+        options.append(static("units", title, run_context(city, capacity.with_room(today, fleet)[0]), fleet))
     lat, lon = best_new_site(today, tuned, progress)
     site = StationChange(name=f"A new station: {city.gazetteer.address_at(lat, lon)}"[:200], lat=lat, lon=lon)
-    built = at(today.scenario.changed(units=scenario.units + 1, station=(*scenario.station, site)))
-    fleet = np.append(tuned, len(today.capacity))
-    return (*options, Option("station", "Restaff, and build a station with a unit", built, fleet))
+    built = today.scenario.changed(units=scenario.units + 1, station=(*scenario.station, site))
+    title, fleet = "Restaff, and build a station with a unit", np.append(tuned, len(today.capacity))
+    return (*options, static("station", title, run_context(city, built), fleet))

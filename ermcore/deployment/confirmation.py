@@ -47,7 +47,7 @@ class FixedFleet(Static):
 
 @dataclass(frozen=True, eq=False)
 class ConfirmationCalls:
-    """The calls on which a plan is confirmed. No plan is chosen on them."""
+    """The calls on which a plan is confirmed. No station, post or fleet is chosen on them."""
 
     city: City
     scenario: Scenario

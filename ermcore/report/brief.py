@@ -34,12 +34,14 @@ def recommendation(brief: Brief) -> str:
         )
     sooner, most, least = (-(end or 0) for end in interval_of(row))
     cost = row["yearly_cost"]
-    money = f"{'costs' if cost > 0 else 'saves'} about {_rounded(abs(cost))} a year"
+    money = f"{'saves' if cost < 0 else 'costs'} about {_rounded(abs(cost))} a year"
+    if _rests_on_examples(brief, row):
+        money += ", at example prices"
     return (
         f"{row['title']}. It is the best fair option {within}. Calls are reached {sooner:,.0f} s sooner on "
-        f"average ({least:,.0f} to {most:,.0f} s){_urgent_clause(brief, row)}. It {money}"
-        f"{', at example prices' * _rests_on_examples(brief, row)}. {_losers_sentence(row)}"
-    ) + _passed_over(brief)
+        f"average ({least:,.0f} to {most:,.0f} s){_urgent_clause(brief, row)}. It {money}. "
+        f"{_losers_sentence(row)}{_as_good(brief)}{_passed_over(brief)}"
+    )
 
 
 def changes(brief: Brief) -> list[tuple[str, list[str]]]:
@@ -78,7 +80,7 @@ def changes(brief: Brief) -> list[tuple[str, list[str]]]:
             (f"Add {counted(added, 'unit')}, at these stations.", np.repeat(sites["name"], new).tolist())
         )
     if option.fleet is None:
-        policy = option.policy or brief.rebalancing
+        policy = option.policy
         limit = "" if policy.most_loss_s is None else f", with {policy.most_loss_s:g} s as the most to lose,"
         moved = brief.figures[brief.recommended]["relocations_per_unit_day"]
         steps.append(
@@ -148,12 +150,14 @@ def small_print(brief: Brief) -> list[str]:
         f"{plans.setting(brief.calls)} Every option was worked out on earlier days, and all meet the same "
         "calls. "
         "Minus is sooner, and brackets hold 95% intervals, which cover chance and not errors in the model.",
+        "The recommendation was picked on these same calls. Where options are close, luck may have chosen "
+        "between them, and the winner's gain may be a little overstated.",
         f"{which} means that the ambulance arrives within {minutes_and_seconds(60 * level.target_min)}. A "
         "place is named as waiting longer only if that is beyond chance, and an option is fair if it clearly "
         f"costs no place over {brief.most_loss_s:g} s.",
         f"The prices are {', '.join(listed)}. Posts are taken to be free, and nothing is charged for the "
         "harder wait in a cab or for the dispatchers' work.",
-        *brief.calls.notes,
+        *brief.notes,
     ]
 
 
@@ -238,9 +242,15 @@ def _losers_sentence(row: dict[str, Any]) -> str:
     return f"{worst['name']} waits longer, by {worst['diff_s']:,.0f} s{rest}."
 
 
+def _as_good(brief: Brief) -> str:
+    if brief.as_good is None:
+        return ""
+    return f" “{brief.options[brief.as_good].title}” does as well, as far as these calls can tell."
+
+
 def _passed_over(brief: Brief) -> str:
     """What it costs to abandon no place."""
-    chosen, fastest = brief.figures[brief.recommended], brief.figures[brief.best()]
+    chosen, fastest = brief.figures[brief.recommended], brief.figures[brief.fastest]
     if fastest is chosen:
         return ""
     worst = fastest["loses"][0]

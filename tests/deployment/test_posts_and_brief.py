@@ -13,6 +13,7 @@ from ermcore.deployment.fleet_size import fleet_curve
 from ermcore.deployment.posts import best_posts, with_own_posts
 from ermcore.deployment.stations import moves_between
 from ermcore.planners.placement import place_units
+from ermcore.planners.registry import parse_policy
 from ermcore.report import brief
 from ermcore.sim.context import run_context
 from tests.sim.test_posts import BUSY_CELLS, town
@@ -79,9 +80,9 @@ def test_the_brief_recommends_the_best_that_can_be_paid_for(weighed):
 
 def test_an_option_that_abandons_a_place_is_passed_over_and_its_extra_gain_is_told(weighed):
     harsh, rows = replace(weighed), [dict(row, loses=[]) for row in weighed.figures]
-    rows[weighed.best()]["loses"] = [{"name": "Farmland", "diff_s": 250, "diff_low_s": 100}]
+    rows[weighed.fastest]["loses"] = [{"name": "Farmland", "diff_s": 250, "diff_low_s": 100}]
     vars(harsh)["figures"] = rows
-    assert harsh.recommended not in (0, weighed.best())
+    assert harsh.recommended not in (0, weighed.fastest)
     assert "but Farmland would wait 250 s longer" in brief.recommendation(harsh)
 
 
@@ -107,6 +108,27 @@ def test_every_option_can_be_spelled_out(weighed, arm):
     assert steps or weighed.options[arm].key == "restaff"
 
 
+def test_the_brief_says_how_it_chose_and_when_another_option_is_as_good(weighed):
+    assert "picked on these same calls" in " ".join(brief.small_print(weighed))
+
+    def with_only(*arms):
+        """The first of them is the best."""
+        few = replace(weighed, options=tuple(weighed.options[arm] for arm in (0, *arms)), budget=1e9)
+        design = replace(weighed.result.design, arms=tuple(weighed.result.design.arms[a] for a in (0, *arms)))
+        metrics = {(new, 0): weighed.result.metrics[old, 0] for new, old in enumerate((0, *arms))}
+        return replace(few, result=replace(weighed.result, design=design, metrics=metrics))
+
+    twins, apart = with_only(2, 2), with_only(2, 6)
+    assert (twins.as_good, apart.as_good) == (2, None)
+    assert apart.figures[2]["diff_high_s"] < 0
+    assert "“Add 2 posts” does as well" in brief.recommendation(twins)
+
+
+def test_with_a_static_policy_no_option_claims_to_rebalance():
+    found = weigh_options(on(fitted_scenario(4)), posts=2, more_units=0, rebalancing=parse_policy("static"))
+    assert [option.key for option in found.options] == ["today", "restaff", "posts", "station"]
+
+
 def test_the_changes_say_which_unit_works_the_night():
     city = with_fitted_calls(toy_city([0.01] * 8 + [0.5], [0, 8], staffed=[0, 1]), on_duty=[1] * 8 + [2] * 16)
     context = run_context(city, fitted_scenario(2, transport_share=0))
@@ -117,6 +139,10 @@ def test_the_changes_say_which_unit_works_the_night():
 def test_what_cannot_be_weighed_is_refused_with_the_reason():
     with pytest.raises(ermcore.InputError, match="One day cannot tell"):
         weigh_options(confirmation_calls(town(), fitted_scenario(4), days=1))
+    with pytest.raises(ermcore.InputError, match="No service can know"):
+        weigh_options(on(fitted_scenario(4)), rebalancing=parse_policy("dmexclp:forecast=oracle"))
+    with pytest.raises(ermcore.InputError, match="must be an amount"):
+        weigh_options(on(fitted_scenario(4)), budget=float("inf"))
     crowded = with_own_posts(town(), fitted_scenario(4), [tuple(town().anchors[13].tolist())]).changed(
         units=5
     )

@@ -63,7 +63,7 @@ def brief(
     if out:
         report.BRIEF_FILE.write(out, report.brief_page(found))
     if as_json:
-        print_plan_json(test_calls, test_calls.notes, **report.summary(found))
+        print_plan_json(test_calls, found.notes, **report.summary(found))
         return
     print(report.recommendation(found), end="\n\n")
     for number, (step, lines) in enumerate(report.changes(found), 1):
