@@ -111,7 +111,9 @@ class City:
         if name is None:
             return self.demands.get("ems") or next(iter(self.demands.values()))
         if name not in self.demands:
-            raise InputError(f"{self.name} has no demand named {name!r}. It has: {', '.join(self.demands)}.")
+            raise InputError(
+                f"{self.name} has no kind of call named {name!r}. It has: {', '.join(self.demands)}."
+            )
         return self.demands[name]
 
     def with_demand(self, demand: Demand) -> "City":

@@ -30,7 +30,7 @@ class Demand:
     """Row k - 1 holds each cell's region, for k regions."""
     forecasts: StoredResults
     rows: pd.DataFrame | None = None
-    """The calls in order of time, unless the city was saved with figures only.
+    """The calls in order of time, unless the city is a summary copy.
 
     Columns: time (seconds since 1970, UTC), lat, lon, cell, time_known, and response_s (of the first unit of
     any kind; NaN if unknown). If the file had them, also `priority` and those of `unit_log.unit_figures`.

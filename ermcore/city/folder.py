@@ -55,7 +55,7 @@ def bundled_folder() -> Path:
 
 
 def figures_only(city: City) -> City:
-    """Strip a city of the data that its publishers may not allow to be passed on.
+    """Make a summary copy of a city, without the data that its publishers may not let you pass on.
 
     Args:
         city: From `load_city` or `build_city`.
@@ -210,7 +210,7 @@ def _city(manifest: dict[str, Any], parts: dict[str, Any]) -> City:
         for number, entry in enumerate(manifest["demands"])
     }
     if not demands:
-        raise ValueError("it lists no demand")
+        raise ValueError("it lists no kind of call")
     city = City(
         name=manifest["name"],
         timezone=ZoneInfo(manifest["timezone"]).key,

@@ -43,7 +43,7 @@ def sample_calls(
         return np.empty(0), np.empty(0, np.int64)
     # One draw for the total and one for each call is far fewer than one for each cell and hour.
     running = np.cumsum(rates * (lengths / HOUR)[:, None])
-    limits.check("calls to sample", running[-1], limits.CALLS, "Ask for fewer days, or less demand.")
+    limits.check("calls to sample", running[-1], limits.CALLS, "Ask for fewer days, or fewer calls.")
     count = rng.poisson(running[-1])
     slots = np.searchsorted(running, np.sort(rng.random(count)) * running[-1], side="right")
     span, cells = np.divmod(slots, rates.shape[1])

@@ -74,7 +74,7 @@ def fleet_curve(
     )
     for units in sizes:
         capacity.check_fleet(units)
-    progress("Finding the best fixed fleet", 0)
+    progress("Finding the best static fleet", 0)
     nested = NestedFleets(context, place_units(context, "tuned"))
     rival = None if match is None else parse_policy(match)
     confirming = _Sizing(test_calls, nested, policy, measure, rival or target_s, len(sizes), progress)

@@ -43,7 +43,7 @@ def next_sites(test_calls: ConfirmationCalls, count: int = 5, *, progress: Progr
     """Each site is an alternative to the others, and their gains do not add up."""
     context, city = test_calls.context, test_calls.context.city
     capacity.check_fleet(context.scenario.units + 1)
-    progress("Finding the best fixed fleet", 0)
+    progress("Finding the best static fleet", 0)
     fleet = place_units(context, "tuned")
     gains = _gains_by_place(context, fleet, progress)
     baseline = test_calls.answered(context.scenario, fleet)

@@ -60,7 +60,7 @@ def score_forecast(
         city: From `load_city` or `build_city`.
         demand: The kind of calls, such as "ems". By default, the city's main one.
         model: "poisson", "weekly" or "survival". By default, the one that was chosen in validation.
-        against: A file of incidents. By default, the city's held-out calls.
+        against: A file of incidents. By default, the calls of the city's test days.
         start: The first day to score. By default, the first that follows training and has calls.
         days: How many days to score. By default, all from `start` on.
         streaming: Whether the survival model goes on learning from the calls as they come.
@@ -78,7 +78,7 @@ def score_forecast(
     forecast = _chosen_forecast(city, found, model, streaming, weather, reading or ReadOptions())
     if against is None and found.train_until == found.end_day:
         raise InputError(
-            f"{found.name} has no held-out period. Give later calls with " + option("against", "FILE") + "."
+            f"{found.name} has no test days. Give later calls with " + option("against", "FILE") + "."
         )
     if against is None and start is None and days is None and weather is None and not streaming:
         return _stored_report(found, forecast, forecast.name)
@@ -86,8 +86,8 @@ def score_forecast(
         if start is None and days is None and weather is None:
             return _stored_report(found, forecast, "survival, streaming")
         raise InputError(
-            f"{city.name} holds counts and no single calls, so it has scores only for the whole held-out "
-            "period. Give the calls with "
+            f"{city.name} is a summary copy, with no single calls, so it has scores only for all the test "
+            "days together. Give the calls with "
             + option("against", "FILE")
             + ", or a city built from them with "
             + option("city", "DIR")

@@ -47,10 +47,9 @@ def load_replay(
         rows = city.demand(demand).rows
         if rows is None:
             raise InputError(
-                f"{city.name} was saved with figures only, and holds no real calls. Give "
+                f"{city.name} is a summary copy, and holds no real calls. Give "
                 + option("replay", "FILE")
-                + ", "
-                "or build the city from its files."
+                + ", or build the city from its files."
             )
         return Replay(rows, f"{city.name}'s records of {city.demand(demand).name}")
     read = read_incidents(source, (reading or ReadOptions()).in_zone(city.timezone))

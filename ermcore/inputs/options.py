@@ -19,6 +19,7 @@ HOSPITAL_ROLES = ("transports", "handover_min", "handover_sd_min")
 SITE_ROLES = ("name", *PLACE_ROLES, "units", "capacity", "engines", *HOSPITAL_ROLES, "type", "closed")
 AREA_ROLES = ("name", "income", "population")
 WEATHER_ROLES = ("date", "rain", "snow", "high", "low")
+CRS_EXAMPLE = "a code such as EPSG:2274, which is Tennessee State Plane"
 
 
 class ReadOptions(BaseModel):
@@ -28,7 +29,7 @@ class ReadOptions(BaseModel):
 
     timezone: str | None = Field(default=None, description="Zone of the times that carry no offset.")
     local_times: bool = Field(default=False, description="Times are local, whatever offset they carry.")
-    crs: str | None = Field(default=None, description="Coordinate system of the places, such as EPSG:2274.")
+    crs: str | None = Field(default=None, description=f"The coordinate system of the places: {CRS_EXAMPLE}.")
     day_first: bool | None = Field(default=None, description="Whether 01/02/2024 is the first of February.")
     encoding: str | None = Field(default=None, description="Encoding of a text file, such as cp1252.")
     sheet: str | None = Field(default=None, description="Sheet, layer, or file inside a zip.")

@@ -54,7 +54,12 @@ def arrivals(
 
 
 def _check_calls(expected: float) -> None:
-    limits.check("calls in one run", expected, limits.CALLS_IN_A_RUN, "Ask for fewer days, or less demand.")
+    limits.check(
+        "calls in one run",
+        expected,
+        limits.CALLS_IN_A_RUN,
+        "Ask for fewer days, or a smaller surge or growth in calls.",
+    )
 
 
 def _sampled(

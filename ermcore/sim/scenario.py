@@ -30,7 +30,7 @@ class Scenario(Settings):
     """Get one from `load_scenario`, and vary it with `changed`. Titles and descriptions feed the forms."""
 
     name: str = Field("scenario", title="Name", min_length=1, max_length=200)
-    demand: str = Field(title="Calls", description="Which of the city's kinds of incident.")
+    demand: str = Field(title="Calls", description="Which of the city's kinds of call.")
     forecast: Literal["poisson", "weekly", "survival"] | None = Field(
         None,
         title="Forecast model",
@@ -39,7 +39,7 @@ class Scenario(Settings):
     start: date | None = Field(
         None,
         title="First day",
-        description="Unset: the day of the first dated event, else the first held-out day.",
+        description="Unset: the day of the first dated event, else the first test day.",
     )
     days: int = Field(1, ge=1, le=limits.DAYS, title="Days")
 

@@ -57,7 +57,7 @@ def test_a_saved_model_forecasts_as_a_fresh_fit_does(town, rows, model, tmp_path
 def test_unknown_names_are_refused(town):
     with pytest.raises(InputError, match="no forecast model named 'oracle'"):
         load_forecast(town, model="oracle")
-    with pytest.raises(InputError, match="no demand named 'fires'"):
+    with pytest.raises(InputError, match="no kind of call named 'fires'"):
         load_forecast(town, "fires")
 
 

@@ -75,7 +75,7 @@ def test_a_city_without_the_calls_asks_for_them(town, rows, tmp_path):
     with pytest.raises(InputError, match="lies inside Town"):
         score_forecast(town, against=elsewhere)
     all_training = synthetic.town(rows, FIRST, END, END)
-    with pytest.raises(InputError, match="no held-out period"):
+    with pytest.raises(InputError, match="no test days"):
         score_forecast(all_training)
     assert "cannot be ranked" in scores_verdict(all_training.demand())
 

@@ -80,7 +80,7 @@ def test_the_check_can_fail():
 
 def test_it_says_what_it_lacks():
     city = ermcore.load_city()
-    with pytest.raises(InputError, match="only for the 31 days from 2019-10-01"):
+    with pytest.raises(InputError, match="only the 31 days from 2019-10-01"):
         ermcore.validate(city, days=7)
     with pytest.raises(InputError, match="no real responses to crashes"):
         ermcore.validate(city, scenario="crashes")

@@ -108,7 +108,7 @@ def test_flags_settle_what_is_ambiguous(write):
         (CLEAN + '"East,36.3,-86.6\nWest,36.3,-86.9\n', {}, "Line 4 opens a quote"),
         (CLEAN.replace("lat,lon", "lon,lat"), {}, "swap_coordinates=True"),
         ("name,lat,lon\nA,-122.3,47.6\n", {}, "swap_coordinates=True"),
-        ("name,x,y\nA,1738000,667000\n", {}, "`crs`"),
+        ("name,x,y\nA,1738000,667000\n", {}, "`crs=.EPSG:2274.` for Tennessee"),
         ("name,address\nA,1 Main St\n", {}, '"lat": "NAME"'),
         ("name,lat,lon\nA,0,0\n", {}, "at 0,0: 1"),
         (

@@ -161,7 +161,7 @@ def design_comparison(
     if replications < 1:
         raise InputError(option("replications") + f" must be at least 1, not {replications}.")
     limits.check(
-        "replications", replications, limits.REPLICATIONS, "Give a smaller " + option("replications") + "."
+        "repeats", replications, limits.REPLICATIONS, "Give a smaller " + option("replications") + "."
     )
     limits.check(
         "runs",

@@ -59,8 +59,8 @@ class _Cases:
         self, figure: int, claims: list[Claim], *notes: str, counted: Measure | None = None
     ) -> Findings:
         search = (
-            f"The short form searches {SHORT_ITERATIONS} iterations on each of 50 chains, and the paper "
-            "1,000."
+            f"The short form searches {SHORT_ITERATIONS} iterations on each of 50 sampled futures, and the "
+            "paper 1,000."
         )
         baseline = "The baseline is the paper's: the M/M/c shares, by p-median in each region, never moved."
         return findings_of(

@@ -161,7 +161,7 @@ def validate(
         and area.
 
     Raises:
-        InputError: There are no credible arrival times on those days, or a city saved with figures only
+        InputError: There are no credible arrival times on those days, or a summary copy of a city
             is asked for other days than it stored.
     """
     check_seed(seed)
@@ -176,7 +176,7 @@ def validate(
     if not real.counts.overall.any():
         raise InputError(
             f"{replay.name if replay else city.name} has no credible arrival times from {real.start}, so "
-            "there is nothing to hold the model against. Give " + option("against", "FILE") + " with some."
+            "there is nothing to check the model against. Give " + option("against", "FILE") + " with some."
         )
     rows, mix = replay.rows if replay else None, PriorityMix.of(demand)
     repeats = int(np.clip(round(ENOUGH_CALLS / real.counts.overall.sum()), 1, MOST_REPEATS))
@@ -225,7 +225,8 @@ def _stored(city: City, scenario: Scenario, start: date | str | None, days: int 
         raise InputError(f"{city.name} holds no real responses to {scenario.demand} calls." + remedy)
     if (start and clock.as_date(start, option("start")) != real.start) or days not in (None, real.days):
         raise InputError(
-            f"{city.name} holds real figures only for the {real.days} days from {real.start}." + remedy
+            f"{city.name} is a summary copy, and can check only the {real.days} days from {real.start}."
+            + remedy
         )
     return real
 

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 
 from ermcore.errors import InputError
+from ermcore.inputs.options import CRS_EXAMPLE
 from ermcore.messages import option
 
 if TYPE_CHECKING:
@@ -43,12 +44,12 @@ def crs_named(name: str) -> "CRS":
         system = None if re.search(_NAMES_A_FILE, name) else CRS.from_user_input(name.strip())
     except CRSError as error:
         raise InputError(
-            f"{name!r} is not a coordinate system. Give a code, as in " + option("crs", "EPSG:2274") + "."
+            f"{name!r} is not a coordinate system. Give its code, as in "
+            + option("crs", "EPSG:2274")
+            + " for Tennessee State Plane."
         ) from error
     if system is None or re.search(_NAMES_A_FILE, system.to_wkt()):
-        raise InputError(
-            "Its coordinate system refers to another file. Use a code instead, such as EPSG:2274."
-        )
+        raise InputError(f"Its coordinate system refers to another file. Instead, use {CRS_EXAMPLE}.")
     return system
 
 

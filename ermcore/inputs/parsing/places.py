@@ -33,6 +33,7 @@ _PAIR = r"(?:^|[(\[])\s*(?P<y>[-+]?\d+[.,]\d+)°?\s*[,; ]\s*(?P<x>[-+]?\d+[.,]\d
 # A place is far outside beyond both: a fixed distance, and a multiple of the radius that holds 9 in 10.
 _FAR_M = 100_000
 _FAR_RADII = 4
+_PLAIN_DEGREES = ", which is the coordinate system of ordinary latitude and longitude."
 _INHABITED_LATITUDES = (-60, 80)
 _BEYOND_PROJECTIONS = 3e7
 """No usual projection has coordinates this large, in metres or in feet."""
@@ -169,7 +170,7 @@ def _lost_sign(table: Table, lat: float, lon: float) -> int:
         table.warnings.append(
             f"{unsigned}west: {lat:.3f}, {-lon:.3f} ({timezone_at(lat, -lon)}). If they are east, give "
             + option("crs", "EPSG:4326")
-            + "."
+            + _PLAIN_DEGREES
         )
         return -1
     table.warnings.append(
@@ -190,8 +191,10 @@ def _coordinate_system(
         if looks_like_degrees:
             return None
         raise InputError(
-            f"{listed(names)} hold values like {y:.0f} and {x:.0f}, which are not degrees. Name their "
-            "coordinate system with " + option("crs") + ", as in " + option("crs", "EPSG:2274") + "."
+            f"{listed(names)} hold values like {y:.0f} and {x:.0f}, which are not degrees. Give the code "
+            "of their coordinate system, as in "
+            + option("crs", "EPSG:2274")
+            + " for Tennessee State Plane. Whoever exported the file will know it."
         )
     system = crs_named(crs)
     # One --crs may be given for several files, of which some are in degrees.
@@ -213,5 +216,5 @@ def _refuse_swapped(names: list[str], lat: float, lon: float, swapped: bool) -> 
             + option("swap_coordinates", True)
             + "; or, if the place is right, confirm it with "
             + option("crs", "EPSG:4326")
-            + "."
+            + _PLAIN_DEGREES
         )
