@@ -134,7 +134,7 @@ class Brief:
     def _row(self, arm: int) -> dict[str, Any]:
         option, row, today = self.options[arm], self.result.figures[arm], self.result.figures[0]
         context, usual, a_year = option.context, self.options[0].context, DAYS_A_YEAR / row["days"]
-        unit_hours = float(context.units_on_duty.sum() - usual.units_on_duty.sum()) * DAYS_A_YEAR
+        unit_hours = float(context.hours_on_duty.sum() - usual.hours_on_duty.sum()) * DAYS_A_YEAR
         stations = int((~context.is_post).sum() - (~usual.is_post).sum())
         distance = (row["miles"] - today["miles"]) * a_year * context.city.distance_scale
         costs = (
@@ -235,7 +235,9 @@ def _options(
         title = f"Restaff, and add {more_units} unit{'s' if more_units > 1 else ''}"
         options.append(static("units", title, run_context(city, capacity.with_room(today, fleet)[0]), fleet))
     lat, lon = best_new_site(today, tuned, progress)
-    site = StationChange(name=f"A new station: {city.gazetteer.address_at(lat, lon)}"[:200], lat=lat, lon=lon)
-    built = today.scenario.changed(units=scenario.units + 1, station=(*scenario.station, site))
+    name = f"A new station: {city.gazetteer.address_at(lat, lon)}"[:200]
+    built = today.scenario.with_stations(
+        [*scenario.station, StationChange(name=name, lat=lat, lon=lon, units=1)]
+    )
     title, fleet = "Restaff, and build a station with a unit", np.append(tuned, len(today.capacity))
     return (*options, static("station", title, run_context(city, built), fleet))

@@ -50,7 +50,7 @@ def next_sites(test_calls: ConfirmationCalls, count: int = 5, *, progress: Progr
 
     stations = np.flatnonzero(context.capacity)
     existing = stations[gains[city.place_of(stations)].argmax()]
-    enlarged = np.append(fleet, existing)
+    enlarged = _with_one_more(fleet, existing)
     roomy, lifted = capacity.with_room(context, enlarged)
     gained = confirmation.seconds_gained(test_calls.answered(roomy, enlarged), baseline)
 
@@ -61,7 +61,7 @@ def next_sites(test_calls: ConfirmationCalls, count: int = 5, *, progress: Progr
         built = StationChange(name=f"Site at {lat},{lon}", lat=lat, lon=lon)
         scenario = context.scenario.changed(station=(*context.scenario.station, built))
         with reporting_to(quiet):
-            calls = test_calls.answered(scenario, np.append(fleet, len(context.capacity)))
+            calls = test_calls.answered(scenario, _with_one_more(fleet, len(context.capacity)))
         near = context.station_names[context.station_seconds[:, cell].argmin()]
         site = {"site": rank + 1, "lat": lat, "lon": lon, "near": near, "map_gain_s": float(gains[cell])}
         sites.append(site | confirmation.seconds_gained(calls, baseline))
@@ -80,6 +80,11 @@ def best_new_site(context: RunContext, fleet: np.ndarray, progress: Progress = q
     """Where one more unit helps this fleet most, on training calls."""
     lat, lon = context.city.anchors[_gains_by_place(context, fleet, progress)[: context.city.cells].argmax()]
     return float(lat), float(lon)
+
+
+def _with_one_more(fleet: np.ndarray, station: int) -> np.ndarray:
+    """It is unit 1, which works all day, as the map of gains supposes. The last may work only an hour."""
+    return np.insert(fleet, 0, station)
 
 
 def _gains_by_place(context: RunContext, fleet: np.ndarray, progress: Progress) -> np.ndarray:

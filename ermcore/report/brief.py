@@ -65,7 +65,7 @@ def changes(brief: Brief) -> list[tuple[str, list[str]]]:
         steps.append((f"Build {context.station_names[-1][0].lower()}{context.station_names[-1][1:]}.", []))
     moves = brief.moves(brief.recommended)
     if len(moves):
-        hours = [int((context.units_on_duty >= unit).sum()) for unit in moves["unit"]]
+        hours = context.hours_on_duty[moves["unit"].to_numpy(int) - 1].tolist()
         lines = [
             f"Unit {move.unit}{f' (on duty {on_duty} h a day)' * (on_duty < 24)}: {move.from_station} → "
             f"{move.to_station}"

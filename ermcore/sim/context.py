@@ -48,10 +48,24 @@ class RunContext:
 
     @cached_property
     def units_on_duty(self) -> np.ndarray:
-        """By hour of the day. Without shifts of its own, a fleet keeps the hours that the records show."""
-        on_duty = self.model.figures.on_duty if self.model and not self.scenario.shift else None
-        shares = np.array(on_duty) / max(on_duty) if on_duty else np.ones(24)
-        return np.maximum(np.round(self.scenario.units * shares), 1).astype(int)
+        """By hour of the day. Without shifts of its own, a fleet keeps the hours that the records show.
+
+        The lowest numbers stay on. Where hours vary, this leaves out the units of new stations: they have the
+        highest numbers, and yet work all day, or their stations would stand empty but for the busiest hour.
+        """
+        scenario = self.scenario
+        on_duty = self.model.figures.on_duty if self.model and not scenario.shift else None
+        if not on_duty or min(on_duty) == max(on_duty):
+            return np.full(24, scenario.units)
+        shares = np.array(on_duty) / max(on_duty)
+        return np.maximum(np.round((scenario.units - scenario.new_units) * shares), 1).astype(int)
+
+    @cached_property
+    def hours_on_duty(self) -> np.ndarray:
+        """By unit, its hours in a day, apart from the scenario's own shifts."""
+        numbers = np.arange(self.scenario.units)
+        hours = (self.units_on_duty[:, None] > numbers).sum(axis=0)
+        return np.where(numbers < self.scenario.units - self.scenario.new_units, hours, 24)
 
     def hospital_named(self, name: str) -> int:
         """Its number, from 0."""

@@ -83,7 +83,7 @@ def outages(context: RunContext, seed: int, start: float, end: float) -> list[Ou
     for shift in scenario.shift:
         for span in weekly(WEEKDAYS, shift.from_hour, shift.to_hour, start, end, timezone):
             found += [Outage(*span, unit) for unit in range(shift.units, scenario.units)]
-    for unit in range(context.units_on_duty.min(), scenario.units):
+    for unit in np.flatnonzero(context.hours_on_duty < 24).tolist():
         for hours in _spells(context.units_on_duty <= unit):
             found += [Outage(*span, unit) for span in weekly(WEEKDAYS, *hours, start, end, timezone)]
     return sorted(outage for outage in found if outage.start < end and outage.end > start)

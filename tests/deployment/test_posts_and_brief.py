@@ -10,6 +10,7 @@ import ermcore
 from ermcore.deployment.brief import Prices, weigh_options
 from ermcore.deployment.confirmation import confirmation_calls
 from ermcore.deployment.fleet_size import fleet_curve
+from ermcore.deployment.next_site import next_sites
 from ermcore.deployment.posts import best_posts, with_own_posts
 from ermcore.deployment.stations import moves_between
 from ermcore.planners.placement import place_units
@@ -134,6 +135,19 @@ def test_the_changes_say_which_unit_works_the_night():
     context = run_context(city, fitted_scenario(2, transport_share=0))
     moves = moves_between(context, np.array([0, 1]), place_units(context, "tuned"))
     assert moves[["unit", "to_station"]].to_numpy().tolist() == [[1, "Station 2"], [2, "Station 1"]]
+
+
+def test_a_new_station_is_staffed_all_day_though_the_fleet_s_last_unit_works_one_hour():
+    city = with_fitted_calls(toy_city([0.05] * 8 + [0.5], [0, 1], staffed=[1, 1]), on_duty=[1] * 23 + [2])
+    calls = confirmation_calls(city, fitted_scenario(2, transport_share=0), days=10)
+    prices = Prices(mile=0, unit_hour=1, station=0)
+    found = weigh_options(calls, posts=0, more_units=0, rebalancing=parse_policy("static"), prices=prices)
+    built = found.options[-1].context
+    assert built.hours_on_duty.tolist() == [24, 1, 24]
+    assert found.figures[-1]["yearly_cost"] == 24 * 365.25
+    legs = ermcore.simulate(city, scenario=built.scenario).legs
+    assert set(legs.loc[legs["kind"] == "out", "unit"]) == {2}
+    assert next_sites(calls, 1).sites["gain_s"][0] > 800
 
 
 def test_what_cannot_be_weighed_is_refused_with_the_reason():
