@@ -9,11 +9,13 @@ import pytest
 
 import ermcore
 from ermcore.city import folder as city_folder
+from ermcore.messages import Message
 from ermcore.planners.placement import place_units
 from ermcore.planners.tuning import dynamics_mark, tuning_key
 from ermcore.sim import run_folder, scenario_file
+from ermcore.sim.call_model import CallModel
 from ermcore.sim.context import run_context
-from tests.formats.make_samples import contents, opened
+from tests.formats.make_samples import contents, opened, opened_logged
 
 VERSIONS = sorted(Path(__file__).parent.glob("version-*"))
 each_version = pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)
@@ -37,6 +39,32 @@ def test_the_city_and_scenario_still_run_the_saved_calls(folder):
     assert tuning_key(run_context(city, ermcore.load_scenario(city))) in city.placements
     assert len(saved.calls) > 10
     assert again.calls["time_s"].tolist() == pytest.approx(saved.calls["time_s"].tolist(), abs=0.01)
+
+
+def test_the_second_version_s_samples_use_what_it_added():
+    city, what_if, run = opened_logged(VERSIONS[1])
+    demand, legs = city.demand(), run.legs
+    assert set(demand.fitted) == {"duty", "priorities", "priority-counts", "call-model", "responses"}
+    assert CallModel.of(demand).figures.has_en_route_times
+    assert {"ambulance_s", "handover_s", "engine_sent", "priority"} <= set(demand.rows)
+    assert set(city.place_names) == {"Thorndon", "Brooklyn"}
+    assert any(isinstance(note, Message) for note in city.notes)
+    assert (what_if.scenario.new_units, what_if.planned.post, what_if.run.seed) == (1, (), 3)
+    assert legs.loc[legs["kind"] == "respond", "call_id"].duplicated().any(), "a unit was redispatched"
+    assert "Square" in set(legs["station"])
+    assert (run.calls["first_on_scene_s"] < run.calls["response_s"]).any(), "an engine came first"
+    diverted = run.calls[run.calls["arrival_s"].between(6 * 3600, 13 * 3600)]
+    assert set(diverted["hospital"].dropna()) == {"Clinic"} < set(run.calls["hospital"].dropna())
+
+
+@pytest.mark.parametrize("folder", VERSIONS[1:], ids=lambda folder: folder.name)
+def test_the_saved_what_if_still_meets_the_same_calls_and_its_city_can_be_checked(folder):
+    city, what_if, saved = opened_logged(folder)
+    again = ermcore.simulate(city, what_if.run.policy, scenario=what_if.scenario, seed=what_if.run.seed)
+    assert again.calls["time_s"].tolist() == pytest.approx(saved.calls["time_s"].tolist(), abs=0.01)
+    assert again.calls["priority"].tolist() == saved.calls["priority"].tolist()
+    from_rows, stored = (ermcore.validate(each).summary() for each in (city, ermcore.figures_only(city)))
+    assert stored["real"] == from_rows["real"] and stored["real"]["calls"] > 50
 
 
 def test_the_first_version_keeps_its_model_and_so_its_results():
