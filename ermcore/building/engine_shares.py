@@ -46,10 +46,10 @@ def shares_from_busy_cost(
     shares = np.full(len(real), ASSUMED_SHARE)
     reach = costs(np.zeros(len(real))) - costs(np.ones(len(real)))
     known = error < LARGEST_ERROR * reach
-    for _ in range(ROUNDS * known.any()):
-        shares[known] = np.clip(shares + (costs(shares) - wanted) / reach, 0, 1)[known]
     if not known.any():
         return shares[levels], Source(kind="assumed", detail="the records are too few to tell")
+    for _ in range(ROUNDS):
+        shares[known] = np.clip(shares + (costs(shares) - wanted) / reach, 0, 1)[known]
     guessed = [name for name, sure in zip(context.priorities.names, known, strict=True) if not sure]
     detail = "to the cost of a busy unit" + (f", but assumed for {', '.join(guessed)}" if guessed else "")
     return shares[levels], Source(kind="fitted", detail=detail)

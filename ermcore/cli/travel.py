@@ -29,7 +29,7 @@ def travel(
     print_facts(
         {
             "Time": f"{minutes_and_seconds(trip.seconds)} in free-flowing traffic, {trip.note}",
-            "Calibrated": f"{minutes_and_seconds(trip.calibrated_seconds)}, as the simulator drives it",
+            "Calibrated": f"{minutes_and_seconds(trip.calibrated_seconds)}, as a simulated drive to a call",
             "Distance": place.distance(trip.miles, decimals=2),
         }
     )

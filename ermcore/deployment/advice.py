@@ -87,34 +87,36 @@ def advise(
     settings, context, observation = parse_policy(policy), snapshot.context, snapshot.observation
     report("Weighing the moves (slow the first time)", 0)
     forecast = _forecast(snapshot, settings)
-    decided = settings.planner(context, forecast).decide(observation).moves if len(observation.free) else ()
+    planner = settings.planner(context, forecast)
+    decided = planner.decide(observation).moves if len(observation.free) else ()
     rates, names = forecast.rates(observation, clock.HOUR), snapshot.units["unit"].tolist()
     city, homes = context.city, context.city.station_at(observation.homes)
     before, moves = homes[observation.free], []
+
+    def cover() -> float:
+        return cover_figures(context, homes[observation.free], rates, within_s)["cover"]
+
     for move in decided:
-        if move.station == homes[move.unit]:
+        left, goal, cover_before = homes[move.unit], city.place_of(move.station), cover()
+        if move.station == left:
             continue
-        left, cover = (
-            homes[move.unit],
-            cover_figures(context, homes[observation.free], rates, within_s)["cover"],
-        )
         homes[move.unit] = move.station
         moves.append(
-            (
-                names[move.unit],
-                context.station_names[left],
-                context.station_names[move.station],
-                observation.seconds_to(np.array([move.unit]), np.array([city.place_of(move.station)])).item(),
-                float(
-                    context.tables.miles[observation.units["ahead"][move.unit], city.place_of(move.station)]
-                ),
-                float(move.expected_gain_s),
-                cover,
-                cover_figures(context, homes[observation.free], rates, within_s)["cover"],
-                _with_names(move.reason, names),
-            )
+            {
+                "unit": names[move.unit],
+                "from_station": context.station_names[left],
+                "to_station": context.station_names[move.station],
+                "drive_s": observation.seconds_to(np.array([move.unit]), np.array([goal])).item(),
+                "miles": float(context.tables.miles[observation.units["ahead"][move.unit], goal]),
+                "expected_gain_s": float(move.expected_gain_s),
+                "cover_before": cover_before,
+                "cover_after": cover(),
+                "reason": _with_names(move.reason, names),
+            }
         )
     table, notes = pd.DataFrame(moves, columns=MOVE_COLUMNS), (*snapshot.notes, *settings.caveats)
+    if not (planner.wake.every_s or planner.wake.on_dispatch):
+        notes += (f"{settings.title} never moves a unit that is waiting, however poor the cover is.",)
     return Advice(snapshot, settings.label, within_s, table, rates, before, homes[observation.free], notes)
 
 

@@ -32,6 +32,7 @@ from ermcore.sim.scenario_events import StationChange
 
 DAYS_A_YEAR = 365.25
 MORE_UNITS = 2
+MOST_PRICE = 1e15
 MOST_LOSS_S = 60.0
 """Unless the policy has a limit of its own, no option is recommended that clearly costs a place more."""
 _FROM_THE_COMPARISON = (
@@ -43,9 +44,15 @@ _FROM_THE_COMPARISON = (
 class Prices(Settings):
     """The defaults are only examples. `model_fields_set` says which the planner has given."""
 
-    mile: float = Field(1.5, ge=0, title="Driving, a mile or km", description="Fuel, tyres and wear.")
-    unit_hour: float = Field(150, ge=0, title="A unit, an hour", description="Its crew and its vehicle.")
-    station: float = Field(600_000, ge=0, title="A station, a year", description="Its building and upkeep.")
+    mile: float = Field(
+        1.5, ge=0, le=MOST_PRICE, title="Driving, a mile or km", description="Fuel, tyres and wear."
+    )
+    unit_hour: float = Field(
+        150, ge=0, le=MOST_PRICE, title="A unit, an hour", description="Its crew and its vehicle."
+    )
+    station: float = Field(
+        600_000, ge=0, le=MOST_PRICE, title="A station, a year", description="Its building and upkeep."
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,7 @@ def with_room(context: RunContext, stations: np.ndarray) -> tuple[Scenario, list
     ]
     scenario = context.scenario.changed(units=len(stations), station=(*context.scenario.station, *lifted))
     raised = ", ".join(f"{change.name} to {change.capacity}" for change in lifted)
-    return scenario, [f"To hold these {len(stations)} units, capacity is lifted: {raised}."] * bool(lifted)
+    return scenario, [f"To hold these {len(stations)} units, capacity is lifted: {raised}."] if lifted else []
 
 
 def with_more_units(context: RunContext, stations: np.ndarray, units: int) -> np.ndarray:

@@ -11,7 +11,13 @@ import pandas as pd
 from ermcore.city.calls import days_covered
 from ermcore.city.city import City
 from ermcore.errors import InputError
-from ermcore.experiments.comparison.intervals import Interval, Ratio, paired_interval, quantile_terms
+from ermcore.experiments.comparison.intervals import (
+    Interval,
+    Ratio,
+    fields_of,
+    paired_interval,
+    quantile_terms,
+)
 from ermcore.experiments.runs import Replay, ReplaySource, check_seed, load_replay, replay_notes, run_span
 from ermcore.messages import option
 from ermcore.planners.base import PolicySettings
@@ -133,7 +139,13 @@ def confirmation_calls(
         last_day = days_covered(real.rows, city.timezone)[1] if real else date.max
         days = min(DAYS, (last_day - first_day).days + 1)
     first_day, days = run_span(city, scenario, real, start, days)
-    notes += replay_notes(city, scenario, real, first_day, days)
+    context = run_context(city, scenario)
+    notes += [*context.notes, *replay_notes(city, scenario, real, first_day, days)]
+    if context.usual_rates.sum() * context.service_s >= context.hours_on_duty.sum() / 24:
+        notes.append(
+            "The scenario's fleet cannot keep up with its calls. The queue grows for as long as a run lasts, "
+            "so its responses and any gains against it mean little."
+        )
     return ConfirmationCalls(city, scenario, real, first_day, days, seed, tuple(notes))
 
 
@@ -143,11 +155,8 @@ def response_figures(calls: pd.DataFrame) -> dict[str, float]:
 
 def seconds_gained(calls: pd.DataFrame, baseline: pd.DataFrame) -> dict[str, float | None]:
     """How much lower the mean and the 90th percentile are than the baseline's, with 95% intervals."""
-    return {
-        f"{name}{end}_s": value
-        for name, measure in (("gain", "mean"), ("p90_gain", "p90"))
-        for end, value in zip(("", "_low", "_high"), difference(baseline, calls, measure), strict=True)
-    }
+    mean, p90 = (difference(baseline, calls, measure) for measure in ("mean", "p90"))
+    return fields_of(mean, "gain{}_s") | fields_of(p90, "p90_gain{}_s")
 
 
 def difference(calls: pd.DataFrame, other: pd.DataFrame | float, measure: str) -> Interval:

@@ -27,6 +27,9 @@ TargetMeasure = Literal["mean", "p90"]
 POINTS = 10
 UNIT_CALL_PAIRS = 700_000
 MOST_CANDIDATES = 60
+HOPELESS_EXCESS = 0.25
+"""A fleet this far above the target misses it. A few days of an overloaded one give an interval so wide that
+it would allow anything."""
 LARGEST_MULTIPLE = 3
 """A target is sought up to this many times the fleet, or the stations if they are more."""
 
@@ -62,7 +65,7 @@ def fleet_curve(
     measure: TargetMeasure = "mean",
     progress: Progress = quiet,
 ) -> FleetCurve:
-    """From the best fixed fleet, units are added where they help most, or taken where least missed.
+    """From the best static fleet, units are added where they help most, or taken where least missed.
 
     The target is `target_s`, or else what the policy `match` achieves with the scenario's own fleet.
     """
@@ -80,17 +83,16 @@ def fleet_curve(
     confirming = _Sizing(test_calls, nested, policy, measure, rival or target_s, len(sizes), progress)
     for units in sizes:
         confirming.calls(units)
-    today, notes = (
-        context.scenario.units,
-        [*test_calls.notes, *policy.caveats, *(rival.caveats if rival else ())],
-    )
+    today = context.scenario.units
+    notes = [*test_calls.notes, *policy.caveats, *(rival.caveats if rival else ())]
     needed = floor_s = gap = None
     plausible: tuple[int | None, ...] = (None, None)
     if rival or target_s is not None:
         target_s = confirming.target_s
         floor_s = _never_busy(test_calls, nested.fleet(today, quiet))[f"{measure}_s"]
         most = min(LARGEST_MULTIPLE * max(today, len(context.capacity)), limits.UNITS)
-        most *= floor_s <= target_s + confirming.slack_s
+        if floor_s > target_s + confirming.slack_s:
+            most = 0  # No larger fleet is tried, since even the ideal response misses the target.
         choosing = replace(confirming, test_calls=test_calls.for_choosing(), answered={})
         needed = _smallest(lambda units: choosing.meets(units, "value"), sorted(sizes), most)
         plausible = tuple(
@@ -153,6 +155,8 @@ class _Sizing:
     def meets(self, units: int, end: str) -> bool:
         """By one end of the gap's interval, or by its value if it has none."""
         gap = self.gap(units)
+        if (gap.value or 0) > HOPELESS_EXCESS * self.target_s:
+            return False
         seconds = getattr(gap, end)
         return bool(((gap.value or 0) if seconds is None else seconds) <= self.slack_s)
 

@@ -54,6 +54,7 @@ class PostPlan:
 
 def choose_posts(city: City, scenario: Scenario, count: int, struck: Sequence[Point] = ()) -> ChosenPosts:
     """Up to `count` in all, the scenario's own among them. None is put at a point in `struck`."""
+    _check_inside(city, struck)
     context = run_context(city, scenario)
     fleet = place_units(capacity.without_posts(city, scenario), "tuned")
     search, posts = PostSearch(context, fleet, struck), list(scenario.post)
@@ -77,12 +78,21 @@ def post_name(city: City, lat: float, lon: float, taken: set[str]) -> str:
 
 
 def with_own_posts(city: City, scenario: Scenario, points: Sequence[Point]) -> Scenario:
+    _check_inside(city, points)
     taken = {name.casefold() for name in run_context(city, scenario).station_names}
     posts = list(scenario.post)
     for lat, lon in points:
         posts.append(Post(name=post_name(city, lat, lon, taken), lat=lat, lon=lon))
         taken.add(posts[-1].name.casefold())
     return scenario.changed(post=posts)
+
+
+def _check_inside(city: City, points: Sequence[Point]) -> None:
+    for lat, lon in points:
+        if city.grid.cell_of(lat, lon)[0] < 0:
+            raise InputError(
+                f"{lat:g},{lon:g} is outside {city.name}. Give a post's latitude, then its longitude."
+            )
 
 
 def best_posts(
@@ -109,40 +119,35 @@ def best_posts(
     sizes = sorted(
         {*np.linspace(chosen.own, most, CURVE_POINTS + 1).round().astype(int).tolist(), used} - {0}
     )
-    points = [
-        {
-            "posts": 0,
-            **confirmation.response_figures(baseline),
-            **confirmation.seconds_gained(baseline, baseline),
+
+    def point(size: int, calls: pd.DataFrame) -> dict[str, float | None]:
+        return {
+            "posts": size,
+            **confirmation.response_figures(calls),
+            **confirmation.seconds_gained(calls, baseline),
         }
-    ]
+
+    points = [point(0, baseline)]
     for done, size in enumerate(sizes):
         progress("Confirming by simulation", done / len(sizes))
         with reporting_to(quiet):
-            calls = test_calls.answered(chosen.scenario, chosen.fleets[size - chosen.own])
-        points.append(
-            {
-                "posts": size,
-                **confirmation.response_figures(calls),
-                **confirmation.seconds_gained(calls, baseline),
-            }
-        )
+            points.append(point(size, test_calls.answered(chosen.scenario, chosen.fleets[size - chosen.own])))
 
     scenario = asked.changed(post=chosen.scenario.post[:used])
     context = run_context(city, scenario)
     fleet = numbered_as_usual(context, chosen.fleets[used - chosen.own], keep_shifts=True)
-    legs = test_calls.simulated(scenario, fleet).result().legs.query("kind == 'wait'")
-    waited_s = legs["end_s"].clip(upper=test_calls.days * clock.DAY) - legs["start_s"]
     posts = pd.DataFrame([post.model_dump() for post in scenario.post], columns=["name", "lat", "lon"])
+    cells = city.grid.cell_of(posts["lat"].astype(float), posts["lon"].astype(float))
     posts = posts.assign(
-        neighbourhood=city.place_names[
-            city.grid.cell_of(posts["lat"].astype(float), posts["lon"].astype(float))
-        ],
+        neighbourhood=city.place_names[cells],
         own=posts.index < chosen.own,
-        hours_a_day=waited_s.clip(0)
-        .groupby(legs["station"], observed=False)
-        .sum()
-        .to_numpy()[context.is_post]
-        / (clock.HOUR * test_calls.days),
+        hours_a_day=_daily_hours_waited(test_calls, scenario, fleet)[context.is_post],
     )
     return PostPlan(city, scenario, fleet, posts, pd.DataFrame(points), tuple(notes))
+
+
+def _daily_hours_waited(test_calls: ConfirmationCalls, scenario: Scenario, fleet: np.ndarray) -> np.ndarray:
+    """By station."""
+    legs = test_calls.simulated(scenario, fleet).result().legs.query("kind == 'wait'")
+    waited_s = (legs["end_s"].clip(upper=test_calls.days * clock.DAY) - legs["start_s"]).clip(lower=0)
+    return waited_s.groupby(legs["station"], observed=False).sum().to_numpy() / (clock.HOUR * test_calls.days)

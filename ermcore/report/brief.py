@@ -125,7 +125,9 @@ def burdens_table(brief: Brief) -> pd.DataFrame:
     ]
     driven = f"{city.distance_unit.capitalize()} a day"
     return _titled(
-        brief, rows, ["Who waits longer", "A crew's time on calls", driven, "Moves a day", "Hours at posts"]
+        brief,
+        rows,
+        ["Who waits longer", "A crew's time on calls", driven, "Relocations a day", "Hours at posts"],
     )
 
 

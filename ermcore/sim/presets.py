@@ -17,6 +17,8 @@ PAPERS_DEMAND = "crashes"
 TRANSPORT_SHARE = 0.6
 BUSY_SHARE = 0.3
 """A fleet whose size is unknown is sized to be busy about this much of the time."""
+CALL_MIN, TRANSPORT_MIN = 25, 35
+"""For that sizing: roughly how long a call holds a unit, and how much longer if it goes to hospital."""
 NISSAN_STADIUM = (36.1665, -86.7713)
 FLEET_SOURCES = {
     "staffing": Source(kind="published", detail="as the stations file staffs them"),
@@ -44,9 +46,9 @@ def preset(city: City, name: str | None = None) -> Scenario:
             f"{city.name} has no scenario named {name!r}. "
             f"Choose {', '.join(scenario_names(city))}, or a .toml file."
         )
-    demand = (
-        name if name != "paper" else PAPERS_DEMAND if PAPERS_DEMAND in city.demands else city.demand().name
-    )
+    demand = name
+    if name == "paper":
+        demand = PAPERS_DEMAND if PAPERS_DEMAND in city.demands else city.demand().name
     values: dict[str, Any] = {"name": name, "demand": demand, "travel": city.usual_travel}
     if name in (PAPERS_DEMAND, "paper"):
         values |= {"units": min(PAPERS_FLEET, len(city.stations)), "capacity": 1, "delay_s": 0}
@@ -79,8 +81,13 @@ def surge_presets(city: City, demand: str | None = None) -> dict[str, Surge]:
     }
 
 
+def simple_transport_share(city: City) -> float:
+    """For a city with no fitted model of a call."""
+    return TRANSPORT_SHARE if len(city.hospitals) else 0
+
+
 def _ambulance_service(city: City, demand: str) -> dict[str, Any]:
-    values: dict[str, Any] = {"transport_share": TRANSPORT_SHARE if len(city.hospitals) else 0}
+    values: dict[str, Any] = {"transport_share": simple_transport_share(city)}
     if model := CallModel.of(city.demand(demand)):
         values = {
             "call_model": "fitted",
@@ -104,6 +111,6 @@ def usual_fleet(city: City, demand: str) -> tuple[int, Literal["staffing", "reco
     if model and model.figures.on_duty:
         return max(round(max(model.figures.on_duty)), 1), "records"
     calls_an_hour = record.counts.sum() / (24 * (record.train_until - record.first_day).days)
-    hours_a_call = (25 + 35 * TRANSPORT_SHARE * bool(len(city.hospitals))) / 60
+    hours_a_call = (CALL_MIN + TRANSPORT_MIN * simple_transport_share(city)) / 60
     needed, half = math.ceil(calls_an_hour * hours_a_call / BUSY_SHARE), math.ceil(len(city.stations) / 2)
     return (needed, "demand") if needed >= half else (half, "stations")

@@ -110,6 +110,7 @@ def call_table(fleet: FleetState, engine_s: np.ndarray, zero: float, until: floa
     calls, answers, found = fleet.calls[:count], fleet.state.answers[:count], fleet.found
     hospital = np.maximum(answers["hospital"] - context.city.first_hospital, -1)
     codes, engine_s = context.priorities.mix.codes, np.where(np.isinf(engine_s), np.nan, engine_s)
+    code = calls["code"].astype(int) if any(codes) else np.full(count, -1)
     return pd.DataFrame(
         {
             "call_id": np.arange(1, count + 1),
@@ -121,7 +122,7 @@ def call_table(fleet: FleetState, engine_s: np.ndarray, zero: float, until: floa
             **columns,
             "outcome": pd.Categorical.from_codes(columns["outcome"], OUTCOMES),
             "priority": pd.Categorical.from_codes(calls["priority"], context.priorities.names),
-            "priority_code": pd.Categorical.from_codes(calls["code"].astype(int) - (not any(codes)), codes),
+            "priority_code": pd.Categorical.from_codes(code, codes),
             "hospital": pd.Categorical.from_codes(hospital, context.city.hospitals["name"].tolist()),
             "first_on_scene_s": np.fmin(columns["response_s"], engine_s[:count]),
         }

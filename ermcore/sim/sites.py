@@ -26,7 +26,8 @@ def sites_of(city: City, scenario: Scenario) -> tuple[City, np.ndarray, list[str
             if change.units:
                 today = city.stations["units"].get(station, 0)
                 capacity[station] = max(capacity[station], today + change.units)
-            notes += [f"Travel times for {change.name} are {source}."] * (scenario.travel == "roads")
+            if scenario.travel == "roads":
+                notes.append(f"Travel times for {change.name} are {source}.")
     for post in scenario.post:
         if post.name.strip().casefold() in names:
             raise InputError(f"Two stations or posts are named {post.name!r}. Give the post another name.")

@@ -63,7 +63,7 @@ def edit_manifest(folder, **changes):
         (lambda folder: edit_manifest(folder, timezone="Mars/Olympus"), "is damaged"),
         (lambda folder: edit_manifest(folder, calibration={"roads": {"delay_s": 1}}), "lacks 'factor'"),
         (lambda folder: edit_manifest(folder, grid={"crs": "flat", "cell_m": 1, "x0": 0, "y0": 0}), "flat"),
-        (lambda folder: edit_manifest(folder, demands=[]), "no demand"),
+        (lambda folder: edit_manifest(folder, demands=[]), "no kind of call"),
     ],
 )
 def test_a_damaged_folder_is_named(town, tmp_path, damage, message):

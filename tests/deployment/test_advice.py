@@ -55,7 +55,7 @@ def test_every_policy_moves_only_free_units(street, state, policy):
     assert set(found.moves["unit"]) <= {"free"}
     assert found.snapshot.observation.free.tolist() == [0]
     assert found.snapshot.observation.in_service.tolist() == [True] * 5 + [False]
-    assert "capacity is lifted" in found.notes[-1]
+    assert "capacity is lifted" in " ".join(found.notes)
 
 
 def test_busy_units_are_expected_back_when_their_work_usually_ends(street, state):

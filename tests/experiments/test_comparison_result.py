@@ -73,7 +73,7 @@ def test_an_overloaded_fleet_is_flagged_and_patients_give_up(city):
         ({"policies": []}, "nothing to compare"),
         ({"scenario": ["ems", "crashes"]}, "different kinds of calls"),
         ({"replications": 0}, "`replications`"),
-        ({"replications": 10**6}, "Too many replications"),
+        ({"replications": 10**6}, "Too many repeats"),
         ({"days": 3000, "replications": 10}, "Too many calls"),
         ({"days": 0}, "`days`"),
         ({"seed": -1}, "`seed`"),

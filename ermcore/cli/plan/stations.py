@@ -43,7 +43,8 @@ def stations(
             plan["moves"] = candidates.moves(plan["method"]).to_dict("records")
         print_plan_json(test_calls, candidates.notes, within_s=within_s, best=candidates.best, plans=found)
         return
-    print_frame(staffing[staffing.any(axis=1)].replace(0, "").reset_index())
+    in_use = staffing[staffing.any(axis=1)].rename(columns=plans.PLAN_TITLES).rename_axis("Units at")
+    print_frame(in_use.replace(0, "").reset_index())
     if len(moves := plans.moves_table(candidates, candidates.best)):
         print_frame(moves)
     print_conclusion(

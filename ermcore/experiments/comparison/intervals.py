@@ -69,6 +69,11 @@ def quantile_terms(values: np.ndarray, share: float) -> np.ndarray:
     return quantile + (np.nanmean(below) - below) * (high - low) / (2 * reach)
 
 
+def fields_of(interval: Interval, name: str) -> dict[str, float | None]:
+    """The inverse of `interval_of`."""
+    return {name.format(end): value for end, value in zip(("", "_low", "_high"), interval, strict=True)}
+
+
 def interval_of(row: Mapping[str, Any], name: str = "diff{}_s") -> Interval:
     """From three fields of a row, such as diff_s, diff_low_s and diff_high_s."""
     ends = (row[name.format(end)] for end in ("", "_low", "_high"))

@@ -10,7 +10,13 @@ import pandas as pd
 
 from ermcore.errors import InputError
 from ermcore.experiments.comparison.design import ComparisonDesign
-from ermcore.experiments.comparison.intervals import Interval, Ratio, paired_differences, paired_interval
+from ermcore.experiments.comparison.intervals import (
+    Interval,
+    Ratio,
+    fields_of,
+    paired_differences,
+    paired_interval,
+)
 from ermcore.experiments.comparison.metrics import RunMetrics
 from ermcore.experiments.comparison.pooled import PooledRuns
 from ermcore.experiments.comparison.recorded import recorded_figures
@@ -201,8 +207,7 @@ class ComparisonResult:
             "not_in_time_diff{}": lambda runs: runs.by_call((~runs.calls["in_time"]).astype(float)),
         }
         for name, measure in measures.items():
-            interval = self.difference(index, measure=measure)
-            row |= dict(zip(map(name.format, ("", "_low", "_high")), interval, strict=True))
+            row |= fields_of(self.difference(index, measure=measure), name)
         if arm.scenario.endurance_min is None:
             row |= {name: None for name in row if name.startswith("not_in_time")}
         return row
@@ -225,13 +230,7 @@ class ComparisonResult:
         ):
             amounts, counts = measure(self.runs(arm))
             row[mean] = float(amounts.sum() / counts.sum()) if counts.any() else None
-            row |= dict(
-                zip(
-                    map(name.format, ("", "_low", "_high")),
-                    self.difference(arm, measure=measure),
-                    strict=True,
-                )
-            )
+            row |= fields_of(self.difference(arm, measure=measure), name)
         return row
 
     def _by_group(self, arm: int, groups: np.ndarray) -> pd.DataFrame:

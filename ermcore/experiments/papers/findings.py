@@ -9,7 +9,7 @@ import pandas as pd
 
 from ermcore.city.city import City
 from ermcore.experiments.comparison import ComparisonResult, Interval
-from ermcore.experiments.comparison.intervals import Ratio, paired_interval
+from ermcore.experiments.comparison.intervals import Ratio, fields_of, paired_interval
 from ermcore.experiments.comparison.pooled import PooledRuns
 from ermcore.experiments.comparison.result import Measure, response
 
@@ -145,9 +145,8 @@ def _row(result: ComparisonResult, contrast: Contrast, measure: Measure) -> dict
     row |= {"calls": int(counts), "mean_s": amounts / counts if counts else None}
     if measure is response:
         row |= {name: figures[name] for name in ("median_s", "p75_s", "p90_s", "sd_s")}
-    for name, other in (("diff", contrast.baseline), ("diff_best", contrast.best)):
-        ends = (f"{name}{end}_s" for end in ("", "_low", "_high"))
-        row |= dict(zip(ends, result.difference(contrast.arm, other, measure), strict=True))
+    for name, other in (("diff{}_s", contrast.baseline), ("diff_best{}_s", contrast.best)):
+        row |= fields_of(result.difference(contrast.arm, other, measure), name)
     effort = {
         name: figures[name] for name in ("miles_per_unit_day", "decisions", "iterations", "decision_cpu_s")
     }

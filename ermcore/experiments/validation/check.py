@@ -189,6 +189,10 @@ def validate(
         calls["code"] = np.concatenate(known)
     counted = calls["real_s"].notna() if replay else calls["time_s"] >= 0
     responses = calls[_response_column(real)].where(counted)
+    if responses.isna().all():
+        raise InputError(
+            f"No call is answered in {scenario.name}, so there is nothing to check. Is its `growth` 0?"
+        )
     simulated = ResponseCounts.of(city, calls, responses, len(mix.codes), repeats)
     notes = [*context.notes, *(replay.notes if replay else ())]
     if runs[0].rows is not None:

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ermcore.city.city import City
 from ermcore.settings import Settings
-from ermcore.sim.presets import TRANSPORT_SHARE, preset, scenario_names
+from ermcore.sim.presets import preset, scenario_names, simple_transport_share
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.scenario_file import file_bytes, scenario_from, scenario_toml, toml_values
 
@@ -71,8 +71,6 @@ def nearest_preset(city: City, scenario: Scenario) -> Scenario:
 
 
 def _before_the_fit(city: City, fitted: Scenario) -> Scenario:
-    usual = Scenario(
-        demand=fitted.demand, units=1, transport_share=TRANSPORT_SHARE * bool(len(city.hospitals))
-    )
+    usual = Scenario(demand=fitted.demand, units=1, transport_share=simple_transport_share(city))
     fields = {"call_model", "scene_time", "scene_min", "transport_share", "handover_min"}
     return fitted.changed(**usual.model_dump(include=fields))
