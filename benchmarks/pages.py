@@ -1,6 +1,6 @@
 """The dashboard's speed and memory, as Chromium on the same machine sees them. Run it on an idle one.
 
-    uv run python benchmarks/pages.py [launch] [first-launch] [play] [compare] [memory] [crowd] [kill]
+    uv run python benchmarks/pages.py [launch] [play] [compare] [memory] [crowd] [kill]
 
 Each part has a server of its own, with nothing saved and no finished run. Each line ends with the share of
 the machine's CPU time that other programs took meanwhile: above a few per cent, the times are too long.
@@ -31,6 +31,7 @@ from ermcore.city.folder import save_city
 from ermcore.files import kernel_folder
 from ermcore.planners import registry
 
+CHECKOUT = Path(__file__).resolve().parent.parent
 POLICIES = ("Queue", "MMCTS", "Hierarchical")
 LAUNCHES, POLICY_CHANGES, KILLS = 3, 100, 50
 PATIENCE_MS = 600_000
@@ -63,16 +64,29 @@ class Meter:
 say = Meter().say
 
 
+def environment(checkout: Path, home: str, kernels: str) -> dict[str, str]:
+    folders = {"ERM_HOME": home, "ERM_CACHE": home, "ERM_KERNEL_CACHE": kernels}
+    return {**os.environ, **folders, "PYTHONPATH": str(checkout)}
+
+
 @contextmanager
-def server(home: str | None = None, *, compiled: bool = True) -> Iterator[tuple[str, psutil.Popen]]:
+def chromium() -> Iterator[Browser]:
+    path = shutil.which("chromium") or shutil.which("chromium-headless-shell")
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path) as browser:
+        yield browser
+
+
+@contextmanager
+def server(
+    home: str | None = None, *, compiled: bool = True, checkout: Path = CHECKOUT
+) -> Iterator[tuple[str, psutil.Popen]]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as empty:
-        kernels = str(kernel_folder()) if compiled else empty
-        folders = {"ERM_HOME": home or empty, "ERM_CACHE": home or empty, "ERM_KERNEL_CACHE": kernels}
+        env = environment(checkout, home or empty, str(kernel_folder()) if compiled else empty)
         command = [sys.executable, "-m", "ermcore.cli", "--no-browser", "--port", str(port)]
         process = psutil.Popen(
-            command, env=os.environ | folders, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            command, cwd=checkout, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
         try:
             while process.poll() is None and not listening(port):
@@ -127,18 +141,17 @@ def megabytes(*processes: psutil.Process) -> str:
     return f"{sum(process.memory_info().rss for process in processes) / 1e6:.0f} MB"
 
 
-def launch(browser: Browser, *, compiled: bool = True) -> None:
+def launch(browser: Browser) -> None:
     painting, moving = [], []
-    for _ in range(LAUNCHES if compiled else 1):
+    for _ in range(LAUNCHES):
         with new_page(browser) as page:
             began = time.perf_counter()
-            with server(compiled=compiled) as (address, _):
+            with server() as (address, _):
                 frame = painted(page, address)
                 painting.append(time.perf_counter() - began)
                 frame.wait_for_function("map_div.page.shownTime > 0")
                 moving.append(time.perf_counter() - began)
-    name = "Launch" if compiled else "First launch"
-    say(f"{name} to painted map; to first movement", f"{median(painting):.1f} s; {median(moving):.1f} s")
+    say("Launch to painted map; to first movement", f"{median(painting):.1f} s; {median(moving):.1f} s")
 
 
 def play(browser: Browser) -> None:
@@ -290,7 +303,6 @@ def survivals(save: Callable[[], object], opens: Callable[[], bool]) -> int:
 
 PARTS: dict[str, Callable[[Browser], None]] = {
     "launch": launch,
-    "first-launch": lambda browser: launch(browser, compiled=False),
     "play": play,
     "compare": compare,
     "memory": memory,
@@ -302,9 +314,6 @@ if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):
         sys.exit(f"There is no part named {unknown.pop()}. Choose from: {', '.join(PARTS)}.")
     warm_up(ermcore.load_city())
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(
-            executable_path=shutil.which("chromium") or shutil.which("chromium-headless-shell")
-        )
+    with chromium() as browser:
         for name in sys.argv[1:] or PARTS:
-            PARTS[name](chromium)
+            PARTS[name](browser)
