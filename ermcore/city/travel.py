@@ -48,7 +48,8 @@ class Travel:
         choices = min(HOP_CHOICES, self.cells)
         _, near = KDTree(self.xy[: self.cells]).query(self.xy, k=list(range(1, choices + 1)))
         hop = np.empty(self.seconds.shape, np.int16, order="F")
-        _fill_hops(self.seconds, near.astype(np.int32), hop)
+        steps = np.ascontiguousarray(np.take_along_axis(self.seconds, near, axis=1))
+        _fill_hops(self.seconds, near.astype(np.uint32), steps, hop)
         return hop
 
     def way(self, origin: int, destination: int) -> list[int]:
@@ -60,14 +61,13 @@ class Travel:
 
 
 @kernel
-def _fill_hops(seconds: np.ndarray, near: np.ndarray, hop: np.ndarray) -> None:
+def _fill_hops(seconds: np.ndarray, near: np.ndarray, steps: np.ndarray, hop: np.ndarray) -> None:
     """Among the cells close by, take the one that costs the least detour and gains ground."""
     for origin in range(len(seconds)):
-        steps = seconds[origin, near[origin]]
         for goal in range(len(seconds)):
             best, least = goal, np.inf
-            for choice in range(len(steps)):
-                cell, step = near[origin, choice], steps[choice]
+            for choice in range(near.shape[1]):
+                cell, step = near[origin, choice], steps[origin, choice]
                 gained = seconds[origin, goal] - seconds[cell, goal]
                 if gained <= 0.5 * step or gained <= 0 or step >= seconds[origin, goal]:
                     continue

@@ -1,10 +1,15 @@
 """Which call is next, and which unit takes it: by priority and then by time, and always the nearest."""
 
+from typing import Literal
+
 from ermcore.kernels import lean_kernel
 from ermcore.sim.dynamics import from_here, link_left, nearest_free, ordinary_seconds
 from ermcore.sim.legs import close_way_home, write_leg
 from ermcore.sim.records import GIVEN_UP, MOBILISING, RESPOND, RESPONDING, WAITING
 from ermcore.sim.statuses import RunState, start_call
+
+Switch = Literal[True] | None
+"""Off is None, since numba then leaves out the code that an argument switches on, and does not compile it."""
 
 
 @lean_kernel
@@ -16,7 +21,7 @@ def join_queue(state: RunState, number: int) -> None:
 
 
 @lean_kernel
-def dispatch_next(state: RunState, now: float) -> int:
+def dispatch_next(state: RunState, now: float, redispatch: Switch) -> int:
     """Send a unit to the first call in the queue, and return the unit; or -1, if none can go."""
     while True:
         number = _first_waiting(state)
@@ -25,7 +30,7 @@ def dispatch_next(state: RunState, now: float) -> int:
         call = state.calls[number]
         index, seconds = nearest_free(state.tables, state.units, now, call.cell)
         turned = -1
-        if state.redispatch:
+        if redispatch is not None:
             turned, seconds = _nearer_on_the_way(state, number, now, seconds)
         if index < 0 and turned < 0:
             return -1
@@ -33,7 +38,7 @@ def dispatch_next(state: RunState, now: float) -> int:
         if now - call.time > call.endurance_s:
             state.answers[number].unit = GIVEN_UP
             continue
-        if turned >= 0:
+        if redispatch is not None and turned >= 0:
             index = turned
             _turn_away(state, index, now)
         else:

@@ -97,14 +97,12 @@ class FleetState:
 
     def advance(self, until: float, on_dispatch: bool, on_release: bool) -> tuple[int, float, int]:
         self._make_room()
-        kind, self._now, unit = events.advance(
-            self.state, self._now, float(until), bool(on_dispatch), bool(on_release)
-        )
+        kind, self._now, unit = events.advance(self.state, self._now, until, on_dispatch, on_release)
         return kind, self._now, unit
 
     def take_out(self, unit: int, now: float, until: float) -> None:
         self._make_room()
-        events.take_out(self.state, unit, float(now), float(until))
+        events.take_out(self.state, unit, now, until)
 
     def observe(self, now: float, event: Event, unit: int, history: History) -> Observation:
         jobs = self.state.jobs.copy()
@@ -135,7 +133,7 @@ class FleetState:
         waiting, free = self.units["home_at"] <= now, self.units["free_at"] <= now
         records = np.array([(move.unit, city.place_of(move.station), 0) for move in moves], MOVE)
         self._make_room()
-        events.apply_moves(self.state, self.units.copy(), now, records)
+        events.apply_moves(self.state, now, records)
         made = [pair for pair in zip(moves, records["left"].tolist(), strict=True) if free[pair[0].unit]]
         for move, left in made:
             gain, was_waiting = float(move.expected_gain_s), bool(waiting[move.unit])
@@ -153,7 +151,7 @@ class FleetState:
     def pause(self, now: float) -> float:
         """Close the log at this moment. The state cannot go on afterwards, so do it to a copy."""
         self._make_room()
-        events.close_log(self.state, float(now))
+        events.close_log(self.state, now)
         return now
 
     def finish(self, end: float) -> float:
