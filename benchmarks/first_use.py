@@ -18,6 +18,8 @@ from statistics import median
 
 from pages import CHECKOUT, chromium, environment, new_page, painted, say, server
 
+POLL_MS = 50
+"""Asking at every frame would make the browser draw, and take a core from what is measured."""
 MOVING = "(map_div.page ?? Erm.player)?.shownTime > 0"
 """The first release kept its player under the second name."""
 
@@ -26,7 +28,7 @@ def launch(checkout: Path) -> float:
     with chromium() as browser, new_page(browser) as page:
         began = time.perf_counter()
         with server(compiled=False, checkout=checkout) as (address, _):
-            painted(page, address).wait_for_function(MOVING)
+            painted(page, address).wait_for_function(MOVING, polling=POLL_MS)
             return time.perf_counter() - began
 
 

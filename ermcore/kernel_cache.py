@@ -9,13 +9,14 @@ import hashlib
 import inspect
 import pickle
 import sys
+import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from enum import EnumMeta
 from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import IO, Any
 
 import llvmlite
 import numba
@@ -34,6 +35,8 @@ _OWN_SOURCE = "".join(map(inspect.getsource, (kernel_arguments, kernel_compiler)
 _COMPILER = (sys.version, numba.__version__, llvmlite.__version__, np.__version__, _OWN_SOURCE)
 _COVERED_BY_VERSIONS = {*sys.stdlib_module_names, "llvmlite", "numba", "numpy"}
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_LONGEST_WAIT_S, _PAUSE_S = 60.0, 0.02
+"""For another process's compiling. One that takes longer has probably been suspended."""
 
 
 class KernelCache(NullCache):
@@ -42,6 +45,17 @@ class KernelCache(NullCache):
     def __init__(self, dispatcher: Any) -> None:
         self._function, self._options = dispatcher.py_func, dispatcher.targetoptions
         self._has_machine_code = isinstance(dispatcher, kernel_compiler.Kernel)
+
+    @contextmanager
+    def claim(self, sig: Any, target_context: Any) -> Iterator[None]:
+        """Keeps two processes from compiling one kernel: the second waits here, and then loads it."""
+        path = self._path(sig, target_context.codegen())
+        with ExitStack() as held:
+            if not path.exists():
+                with suppress(OSError):
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    held.enter_context(_locked(path.with_suffix(".lock")))
+            yield
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         if not self._has_machine_code:
@@ -92,6 +106,32 @@ class KernelCache(NullCache):
         callees: dict[KernelCache, None] = {}
         described = _describe_function(self._function, callees)
         return repr((described, sorted(self._options.items()))), list(callees)
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """The system lifts the lock if its holder dies. Without one, two processes only do the same work."""
+    with path.open("ab") as file:
+        give_up_at = time.monotonic() + _LONGEST_WAIT_S
+        while _is_taken(file) and time.monotonic() < give_up_at:
+            time.sleep(_PAUSE_S)
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                path.unlink()
+
+
+def _is_taken(file: IO[bytes]) -> bool:
+    """Takes the lock if it is free. Windows does without."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return True
+    return False
 
 
 def _describe_function(function: FunctionType, callees: dict[KernelCache, None]) -> object:

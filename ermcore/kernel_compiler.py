@@ -11,7 +11,8 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, Flags
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from ermcore.kernel_arguments import passed_as
@@ -74,9 +75,19 @@ class _Whole(_Part):
         self._finalize_final_module()
 
 
+class _Flags(Flags):
+    """numba hashes and compares these at each operator that it types, and reads them one by one each time."""
+
+    _defaults = Flags().values()
+
+    def values(self) -> dict[str, Any]:
+        return self._defaults | self._values
+
+
 class _Compiler(Compiler):
     def compile_extra(self, func: Any) -> Any:
         state = self.state
+        state.flags = _Flags(state.flags)
         state.flags.no_compile = inner = state.flags.no_cpython_wrapper
         kind = _Whole if not inner else _VectorPart if state.flags.fastmath else _Part
         state.library = kind(state.targetctx.codegen(), func.__qualname__)
@@ -109,6 +120,11 @@ class Kernel(CPUDispatcher):
 
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
         super().__init__(function, targetoptions=options, pipeline_class=_Compiler)
+
+    def compile(self, sig: Any) -> Any:
+        cache: Any = self._cache
+        with global_compiler_lock, cache.claim(sig, self.targetctx):
+            return super().compile(sig)
 
     @cached_property
     def _inner(self) -> InnerKernel:

@@ -1,6 +1,8 @@
 import importlib
 import pkgutil
+import subprocess
 import sys
+import time
 import uuid
 
 import numba
@@ -131,6 +133,41 @@ def test_a_cache_that_cannot_be_written_is_done_without(program, monkeypatch, fa
     assert program.load().run() == (1106, False)
     written = {path.stem for path in program.folder.parent.rglob("*") if path.is_file()}
     assert written - {"kernels"} == set(SOURCES)
+
+
+RIVAL = """
+import sys
+from numba.core import event
+from {name}.caller import respond
+from {name}.constants import Trip
+
+class Pause(event.Listener):
+    def on_start(self, _):
+        print(flush=True)
+        sys.stdin.read()
+    def on_end(self, _): ...
+
+event.register("numba:compile", Pause())
+respond(Trip(3, 4))
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such lock.")
+@pytest.mark.parametrize(("fate", "loaded"), [("finishes", True), ("is killed", False), ("hangs", False)])
+def test_a_kernel_that_another_process_is_compiling_is_waited_for(program, monkeypatch, fate, loaded):
+    command = [sys.executable, "-B", "-c", RIVAL.format(name=program.name)]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=program.folder.parent, **pipes) as rival:
+        rival.stdout.readline()
+        if fate == "hangs":
+            monkeypatch.setattr("ermcore.kernel_cache._LONGEST_WAIT_S", 0.1)
+        else:
+            act = rival.stdin.close if fate == "finishes" else rival.kill
+            monkeypatch.setattr(time, "sleep", lambda _: (act(), rival.wait()))
+        assert program.load().run() == (1106, loaded)
+        assert (rival.poll() is None) == (fate == "hangs")
+        rival.kill()
+    assert [path.suffix for path in program.cache.iterdir()] == [".bin"]
 
 
 def test_no_kernel_of_the_program_is_keyed_by_an_address():

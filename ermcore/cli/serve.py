@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ermcore.errors import InputError
+from ermcore.experiments.rehearsal import rehearsing
 
 DASHBOARD = Path(__file__).parents[2] / "dashboard"
 USUAL_PORTS = range(8501, 8601)
@@ -19,6 +20,8 @@ SWITCH_S = 0.0005
 """A thread that answers a browser waits this long for a busy one, after every read and write."""
 LIBRARY = "dashboard.player.recording"
 """Imported while the server starts and the browser loads, which takes seconds off the first screen."""
+FIRST_POLICY = "hierarchical"
+"""The one that the first screen plays."""
 
 
 def serve(*, host: str, port: int | None, browser: bool, city: str | None) -> None:
@@ -32,7 +35,11 @@ def serve(*, host: str, port: int | None, browser: bool, city: str | None) -> No
     if host in EVERY_ADDRESS:
         # Without a name to print, Streamlit asks an outside service for this machine's address.
         options["browser_serverAddress"] = "localhost"
+    with rehearsing(FIRST_POLICY):
+        _run(options)
 
+
+def _run(options: dict[str, Any]) -> None:
     from streamlit.web import bootstrap
 
     sys.setswitchinterval(SWITCH_S)

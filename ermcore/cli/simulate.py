@@ -3,16 +3,18 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from ermcore.cli import options
 from ermcore.cli.option_groups import with_option_groups
 from ermcore.cli.output import print_facts, print_json, progress_bar
 from ermcore.cli.reading import CallFileFlags
+from ermcore.experiments.rehearsal import rehearsing
 
 
 @with_option_groups
 def simulate(
+    context: Context,
     policy: options.Policy = "static",
     scenario: options.ScenarioSource = None,
     replay: options.ReplayFile = None,
@@ -31,6 +33,7 @@ def simulate(
     reading: CallFileFlags,
 ) -> None:
     """Simulate one policy, on sampled or real calls."""
+    context.with_resource(rehearsing(policy))
     from ermcore import load_city, load_scenario, save_run
     from ermcore.city.travel import TRAVEL_WORDS
     from ermcore.clock import minutes_and_seconds
