@@ -18,7 +18,7 @@ def wall_seconds(times: np.ndarray, timezone: str) -> np.ndarray:
     times = np.asarray(times, float)
     if not len(times):
         return times
-    first, last = float(times.min()), float(times.max())
+    first, last = times.item(times.argmin()), times.item(times.argmax())
     offset = _utc_offset(first, timezone)
     if last - first < _STEADY_S and offset == _utc_offset(last, timezone):
         return times + offset

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ermcore import clock
+from ermcore.kernels import kernel
 from ermcore.sim.context import RunContext
 from ermcore.sim.observation import Observation
 
@@ -37,18 +38,37 @@ def cover_gained(
     context: RunContext, observation: Observation, rates: np.ndarray, unit: int, station: int
 ) -> str:
     """What a move does for the calls around its station, as a sentence."""
-    seconds, name = context.station_seconds, context.city.gazetteer.station_labels[station]
-    before = seconds[context.city.station_at(observation.homes[observation.free])].min(axis=0)
-    helped = np.where(seconds[station] < before, rates, 0)
-    if not helped.any():
-        return f"It backs up the cover around {name}."
-    was, will_be = (
-        clock.minutes_and_seconds(np.average(times, weights=helped)) for times in (before, seconds[station])
+    name, place = context.city.gazetteer.station_labels[station], context.city.place_of(station)
+    rate, was_s, will_be_s = _calls_helped(
+        context.tables.seconds, observation.units, observation.now, rates, place
     )
+    if not rate:
+        return f"It backs up the cover around {name}."
+    was, will_be = clock.minutes_and_seconds(was_s / rate), clock.minutes_and_seconds(will_be_s / rate)
     return (
-        f"The area around {name} expects {calls_an_hour(helped.sum())}, "
+        f"The area around {name} expects {calls_an_hour(rate)}, "
         f"and the drive there falls from {was} to {will_be}."
     )
+
+
+@kernel
+def _calls_helped(
+    seconds: np.ndarray, units: np.ndarray, now: float, rates: np.ndarray, place: int
+) -> tuple[float, float, float]:
+    """The rate of the calls to which a place is nearer than any free unit's station, and their summed drives
+    from those stations and from it."""
+    rate = was_s = will_be_s = 0.0
+    for cell in range(len(rates)):
+        own, nearest = seconds[place, cell], np.inf
+        for index in range(len(units)):
+            if units[index].free_at <= now:
+                nearest = min(nearest, seconds[units[index].home, cell])
+                if nearest <= own:
+                    break
+        if own < nearest < np.inf:
+            rate += rates[cell]
+            was_s, will_be_s = was_s + rates[cell] * nearest, will_be_s + rates[cell] * own
+    return rate, was_s, will_be_s
 
 
 def calls_an_hour(rate: float) -> str:

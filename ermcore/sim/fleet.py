@@ -1,6 +1,7 @@
 """The state of a run that changes: the units, the queue, and the log of what they have done."""
 
 import copy
+from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -140,7 +141,7 @@ class FleetState:
             self.moves.append(
                 MoveMade(now, move.unit, city.station_at(left), move.station, move.reason, gain, was_waiting)
             )
-        recent = tuple(past for past in self._moved if past[0] > now - clock.DAY)
+        recent = self._moved[bisect_right(self._moved, (now - clock.DAY, len(self.units))) :]
         self._moved = recent + tuple((now, move.unit) for move, _ in made)
         return len(made)
 
@@ -161,17 +162,19 @@ class FleetState:
         return self.pause(float(legs["end_s"].max(initial=end, where=legs["call"] >= 0)))
 
     def _fit(self, now: float, moves: Sequence[Move]) -> bool:
-        free = self.units["free_at"] <= now
-        homes = self.context.city.station_at(self.units["home"].astype(int))
-        movers = [move.unit for move in moves]
-        homes[movers] = [move.station for move in moves]
-        taken = np.bincount(homes[free], minlength=len(self.context.capacity))
-        full = self.context.capacity[homes[movers]] < taken[homes[movers]]
-        return bool(free[movers].all() and len(set(movers)) == len(movers) and not full.any())
+        city, goals = self.context.city, {move.unit: move.station for move in moves}
+        free = (self.units["free_at"] <= now).nonzero()[0].tolist()
+        homes = dict(zip(free, self.units["home"][free].tolist(), strict=True))
+        taken = [*(homes | {unit: city.place_of(station) for unit, station in goals.items()}).values()]
+        has_room = (
+            taken.count(city.place_of(each)) <= self.context.capacity[each] for each in goals.values()
+        )
+        return len(goals) == len(moves) and goals.keys() <= homes.keys() and all(has_room)
 
     def _make_room(self) -> None:
         state, log = self.state, self.state.log
-        written, unanswered = log.written[0], len(self.calls) - state.received[0] + state.waiting.sum()
+        written = log.written.item()
+        unanswered = len(self.calls) - state.received.item() + sum(state.waiting.tolist())
         needed = written + (LEGS_A_CALL + 3 * state.redispatch) * unanswered + LEGS_A_UNIT * len(self.units)
         if needed > len(log.legs):
             legs = np.empty(needed + 1024, LEG)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ermcore.kernels import hot_kernel, inner_kernel, kernel
+from ermcore.kernels import hot_kernel, kernel, lean_kernel
 from ermcore.planners.moveup.cover import (
     DEPTH,
     NOBODY_S,
@@ -21,7 +21,6 @@ from ermcore.planners.moveup.cover import (
 from ermcore.sim.dynamics import (
     catch_up,
     face,
-    free_homed_at,
     link_left,
     miles_to,
     seconds_to_station,
@@ -37,7 +36,7 @@ LEAST_NET_S = 1e-3
 
 class CoverModel(NamedTuple):
     table: np.ndarray
-    """The cost of a drive, [place, cell], held by row. For the mean response, that is its time."""
+    """The cost of a drive, [place, zone], held by row. For the mean response, that is its time."""
     stations: np.ndarray
     prices: np.ndarray
     """By place: the miles of later driving that a unit sent there spares the fleet."""
@@ -66,7 +65,7 @@ class MovableFleet(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """Scratch space. The first five are [moment, rank, cell]; see `cover`."""
+    """Scratch space. The first five are [moment, rank, zone]; see `cover`."""
 
     seconds: np.ndarray
     chance: np.ndarray
@@ -76,18 +75,24 @@ class Workspace(NamedTuple):
     row: np.ndarray
     carried: np.ndarray
     to_stations: np.ndarray
+    room: np.ndarray
+    """By place, for the unit being weighed."""
     due: np.ndarray
+    reach_s: np.ndarray
+    """By unit, the drive to the farthest station that it weighed; or infinity, if it had a move that paid."""
     trial: np.ndarray
     option: np.ndarray
 
 
 def workspace(model: CoverModel, fleet: MovableFleet) -> Workspace:
-    cells = len(fleet.rates)
-    by_moment = np.empty((5, len(model.moments), DEPTH, cells), np.float32)
-    row, carried = np.empty(cells, np.float32), np.empty((3, cells), np.float32)
+    zones = len(fleet.rates)
+    by_moment = np.empty((5, len(model.moments), DEPTH, zones), np.float32)
+    row, carried = np.empty(zones, np.float32), np.empty((3, zones), np.float32)
     rest = (
         np.empty(len(model.stations)),
+        np.zeros(len(model.table), np.int32),
         fleet.units["free_at"].copy(),
+        np.empty(len(fleet.units)),
         np.zeros(1, UNIT),
         np.zeros(1, CANDIDATE_MOVE),
     )
@@ -101,24 +106,36 @@ def choose_moves(
     """Take the best move until none pays, and count them. `fleet.units` and `fleet.movable` are changed."""
     option = work.option[0]
     _place_returning(tables, model, fleet, work)
+    left = 0
     for count in range(len(chosen)):
         best = chosen[count]
         best.net = LEAST_NET_S
         if count > 0:
             _rank_fleet(tables, model, fleet, work)
         for index in range(len(fleet.units)):
-            if fleet.movable[index] and fleet.units[index].free_at <= fleet.now:
+            if (
+                fleet.movable[index]
+                and fleet.units[index].free_at <= fleet.now
+                and (count == 0 or _may_follow(tables, fleet, work, index, left))
+            ):
                 _weigh(tables, model, fleet, work, index)
                 if option.net > best.net:
                     chosen[count] = option
         if best.net <= LEAST_NET_S:
             return count
+        left = int(fleet.units[best.unit].home)
         send(tables, fleet.units[best.unit], fleet.now, best.to)
         fleet.movable[best.unit] = False
     return len(chosen)
 
 
-@inner_kernel
+@hot_kernel
+def _may_follow(tables: TravelTables, fleet: MovableFleet, work: Workspace, index: int, left: int) -> bool:
+    """After a move, only the units that had a move of their own, or are near the gap, are weighed again."""
+    return seconds_to_station(tables, fleet.units[index], fleet.now, left) <= work.reach_s[index]
+
+
+@lean_kernel
 def _place_returning(tables: TravelTables, model: CoverModel, fleet: MovableFleet, work: Workspace) -> None:
     """Soonest first, pencil in each unit about to come free at its best station. Leave out the rest."""
     option = work.option[0]
@@ -132,7 +149,7 @@ def _place_returning(tables: TravelTables, model: CoverModel, fleet: MovableFlee
         if fleet.now < free_at < fleet.now + model.returning_s:
             unit.free_at = free_at
             _weigh(tables, model, fleet, work, index)
-            if option.to >= 0 and (option.net > 0 or not _has_room(tables, fleet, index, unit.home)):
+            if option.to >= 0 and (option.net > 0 or work.room[unit.home] <= 0):
                 send(tables, unit, fleet.now, option.to)
             _rank(tables, model, fleet, work, index)
 
@@ -146,46 +163,49 @@ def _least(values: np.ndarray) -> int:
 
 
 @hot_kernel
-def _has_room(tables: TravelTables, fleet: MovableFleet, index: int, place: int) -> bool:
+def _count_room(
+    tables: TravelTables, model: CoverModel, fleet: MovableFleet, work: Workspace, index: int
+) -> None:
     """A unit gives way to those that are free before it."""
-    unit = fleet.units[index]
-    return (
-        free_homed_at(fleet.units, max(unit.free_at, fleet.now), place) - (unit.home == place)
-        < tables.capacity[place]
-    )
+    start = max(fleet.units[index].free_at, fleet.now)
+    for place in model.stations:
+        work.room[place] = tables.capacity[place]
+    for other in range(len(fleet.units)):
+        work.room[fleet.units[other].home] -= (other != index) & (fleet.units[other].free_at <= start)
 
 
-@inner_kernel
+@lean_kernel
 def _weigh(tables: TravelTables, model: CoverModel, fleet: MovableFleet, work: Workspace, index: int) -> None:
     """Leave in `work.option` a unit's best move, among the nearest few stations with room."""
     unit, best, seconds = fleet.units[index], work.option[0], work.to_stations
     start = max(unit.free_at, fleet.now)
     is_waiting = unit.home_at <= start
     best.unit, best.to, best.net = index, -1, -np.inf
+    _count_room(tables, model, fleet, work, index)
     for slot, place in enumerate(model.stations):
-        allowed = place != unit.home and (place < model.first_post or fleet.may_post[index])
+        allowed = place != unit.home and work.room[place] > 0
+        allowed = allowed and (place < model.first_post or fleet.may_post[index])
         seconds[slot] = seconds_to_station(tables, unit, start, place) if allowed else np.inf
     for moment in range(len(model.moments)):
         nearest = NearestUnits(work.seconds[moment], work.chance[moment], work.unit[moment])
         leave_out(nearest, index, fleet.rates, work.drives[moment], work.weights[moment])
     staying, miles_left = _worth_of_going(tables, model, work, unit, fleet.now, unit.home)
-    untried = model.choices if is_waiting else 2 * model.choices
-    for _ in range(len(seconds)):
+    for _ in range(model.choices if is_waiting else 2 * model.choices):
         slot = _least(seconds)
-        if untried == 0 or seconds[slot] > model.longest_s:
+        place, drive_s, seconds[slot] = model.stations[slot], seconds[slot], np.inf
+        work.reach_s[index] = drive_s
+        if drive_s > model.longest_s:
             break
-        place = model.stations[slot]
-        seconds[slot] = np.inf
-        if _has_room(tables, fleet, index, place):
-            going, miles = _worth_of_going(tables, model, work, unit, fleet.now, place)
-            net = going - staying - model.mile_s * (miles - miles_left)
-            net -= model.move_s if is_waiting else model.redirect_s
-            if net > best.net:
-                best.to, best.gain, best.net = place, going - staying, net
-            untried -= 1
+        going, miles = _worth_of_going(tables, model, work, unit, fleet.now, place)
+        net = going - staying - model.mile_s * (miles - miles_left)
+        net -= model.move_s if is_waiting else model.redirect_s
+        if net > best.net:
+            best.to, best.gain, best.net = place, going - staying, net
+    if best.net > 0:
+        work.reach_s[index] = np.inf
 
 
-@inner_kernel
+@lean_kernel
 def _rank_fleet(tables: TravelTables, model: CoverModel, fleet: MovableFleet, work: Workspace) -> None:
     work.seconds.fill(NOBODY_S)
     work.chance.fill(1)
@@ -194,7 +214,7 @@ def _rank_fleet(tables: TravelTables, model: CoverModel, fleet: MovableFleet, wo
         _rank(tables, model, fleet, work, index)
 
 
-@inner_kernel
+@lean_kernel
 def _rank(tables: TravelTables, model: CoverModel, fleet: MovableFleet, work: Workspace, index: int) -> None:
     """Enter a unit where it will be at each moment, with the chance that it is free then."""
     work.trial[0] = fleet.units[index]
@@ -213,7 +233,7 @@ def _drives_at(tables: TravelTables, model: CoverModel, unit: Record, then: floa
     drives_from(model.table, unit.behind, unit.ahead, link_left(unit, then), out)
 
 
-@inner_kernel
+@lean_kernel
 def _worth_of_going(
     tables: TravelTables, model: CoverModel, work: Workspace, unit: Record, now: float, place: int
 ) -> tuple[float, float]:
@@ -227,6 +247,9 @@ def _worth_of_going(
     saved = 0.0
     for moment in range(len(model.moments)):
         if now + model.moments[moment] >= start:
-            _drives_at(tables, model, going, now + model.moments[moment], work.row)
-            saved += model.spans[moment] * worth(work.row, work.drives[moment], work.weights[moment])
+            own = model.table[going.home]
+            if now + model.moments[moment] < going.home_at:
+                own = work.row
+                _drives_at(tables, model, going, now + model.moments[moment], own)
+            saved += model.spans[moment] * worth(own, work.drives[moment], work.weights[moment])
     return saved, miles - model.prices[place]

@@ -5,9 +5,9 @@ import numpy as np
 from ermcore import clock
 from ermcore.planners.base import PolicySettings, setting
 from ermcore.planners.moves import cover_gained
-from ermcore.planners.moveup.cell_costs import cell_costs
 from ermcore.planners.moveup.choose import CANDIDATE_MOVE, CoverModel, MovableFleet, choose_moves, workspace
 from ermcore.planners.moveup.prices import station_prices
+from ermcore.planners.moveup.zones import zones_of
 from ermcore.planners.placement import place_units
 from ermcore.sim.context import RunContext
 from ermcore.sim.demand_forecast import DemandForecast
@@ -105,7 +105,7 @@ class _MoveUp:
         self.wake = Wake(60 * settings.every_min, on_dispatch=True, on_release=True)
         self._settings, self._context, self._forecast = settings, context, forecast
         aim, usual = settings.own_aim, context.undated or context
-        self._cells, self._weights, table = cell_costs(context if context.scenario.surge else usual, aim)
+        self._zones = zones_of(context if context.scenario.surge else usual, aim)
         dial = {name: float(np.interp(settings.eagerness, DIAL["eagerness"], DIAL[name])) for name in DIAL}
         between_calls_s = context.scenario.units / max(context.usual_rates.sum(), 1e-9)
         usual_s = float(np.clip(dial["horizon"] * between_calls_s, *HORIZON_RANGE_S))
@@ -117,7 +117,7 @@ class _MoveUp:
         if dial["anchor_miles"]:
             prices[context.city.place_of(place_units(usual, "tuned", aim=aim))] += dial["anchor_miles"]
         self._model = CoverModel(
-            table,
+            self._zones.costs,
             context.city.station_places[context.capacity > 0],
             prices,
             context.city.first_hospital - len(context.scenario.post),
@@ -136,22 +136,23 @@ class _MoveUp:
     def decide(self, observation: Observation) -> Decision:
         context, horizon_s = self._context, self._horizon_s
         rates = self._forecast.rates(observation, 2 * horizon_s)
-        likeliest = np.where(
-            observation.transport_chance >= 0.5, observation.transporting, observation.units
-        ).view(observation.units.dtype)
+        likeliest = observation.units.copy()
+        np.putmask(likeliest, observation.transport_chance >= 0.5, observation.transporting)
         may_post = observation.in_service if observation.may_post is None else observation.may_post
-        weights = (rates[self._cells] * self._weights).astype(np.float32)
+        weights = self._zones.rates(rates)
         fleet = MovableFleet(observation.now, likeliest, self._movable(observation), may_post, weights)
         chosen = np.zeros(MOST_MOVES, CANDIDATE_MOVE)
         count = choose_moves(context.tables, self._model, fleet, workspace(self._model, fleet), chosen)
-        calls, moves = max(rates.sum() * horizon_s, 1e-9), []
+        calls, moves = max(rates.sum() * horizon_s, 1e-9), list[Move]()
         for gain, _, unit, place in chosen[:count].tolist():
             station = context.city.station_at(place)
             name = context.city.gazetteer.station_labels[station]
             reason = f"{name} gives nearly the same cover, for less driving."
             if gain > 0:
                 reason = cover_gained(context, observation, rates, unit, station)
-                observation = after_moves(observation, [(unit, place)]) if count > 1 else observation
+                observation = (
+                    after_moves(observation, [(unit, place)]) if len(moves) + 1 < count else observation
+                )
             moves.append(Move(unit, station, reason, gain / calls))
         return Decision(moves)
 
