@@ -6,7 +6,9 @@ import re
 import pytest
 import typer
 
+from ermcore import ReadOptions, Scenario
 from ermcore.cli import app
+from ermcore.planners.registry import POLICIES
 from tests.conftest import ROOT
 
 REPLACED = {
@@ -45,6 +47,13 @@ def help_texts(command=None):
         yield from help_texts(subcommand)
 
 
+def settings_texts():
+    yield from (policy.summary for policy in POLICIES.values())
+    for settings in (Scenario, ReadOptions, *POLICIES.values()):
+        for field in settings.model_fields.values():
+            yield from (field.title, field.description)
+
+
 def report_texts():
     """The templates, and every string but docstrings and keys: those have no space and no capital."""
     folder = ROOT / "ermcore" / "report"
@@ -58,7 +67,7 @@ def report_texts():
                 yield node.value
 
 
-@pytest.mark.parametrize("source", [help_texts, report_texts])
+@pytest.mark.parametrize("source", [help_texts, settings_texts, report_texts])
 def test_no_jargon_reaches_a_planner(source):
     texts = list(filter(None, source()))
     assert len(texts) > 100

@@ -35,8 +35,8 @@ class PolicySettings(Settings):
     placement: Placement = setting(
         "auto",
         "Starting stations",
-        "`auto` is as staffed where the scenario has today's staffing, else p-median. `tuned` is the best "
-        "fixed fleet found by simulating the training period.",
+        "`auto` is as staffed today, or else `p-median`, the stations with the shortest drive. `tuned` is "
+        "the best static fleet, found by simulating the training days.",
     )
     depots: int = setting(
         5, "Depots", "How many stations the `k-medoids` placement uses.", advanced=True, ge=1

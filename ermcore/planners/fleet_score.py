@@ -1,4 +1,4 @@
-"""Scoring a fixed fleet on training calls, with its shifts, by an aim."""
+"""Scoring a static fleet on training calls, with its shifts, by an aim."""
 
 from dataclasses import dataclass
 from functools import cached_property

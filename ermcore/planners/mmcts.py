@@ -1,7 +1,7 @@
 """Decentralised multi-agent tree search, from Pettet et al. (AAMAS 2020), section 3.3.
 
 Each free unit is an agent with its own trees, one for each sampled chain. It searches over its own station,
-and assumes a simple policy of the others. A central filter then grants the best wishes that fit the stations.
+and assumes a simple policy of the others. The paper's central filter then grants the best wishes that fit.
 """
 
 from dataclasses import replace
@@ -11,21 +11,22 @@ import numpy as np
 
 from ermcore.planners.base import setting
 from ermcore.planners.moves import cover_gained, open_stations
-from ermcore.planners.queue import Queue, catchments, staffing_order
+from ermcore.planners.queue import Queue
+from ermcore.planners.queue_model import catchments, staffing_order
 from ermcore.planners.rollout import WORST_RESPONSE_S
-from ermcore.planners.search.trees import (
-    LEAST_GAIN,
-    PAPERS_SEARCH,
-    ActionScores,
-    SearchSettings,
-    root_table,
-    search,
-)
-from ermcore.planners.search.uct import SearchProblem, SearchRules
+from ermcore.planners.search.actions import LEAST_GAIN, staying_or_one_move
+from ermcore.planners.search.race import race
+from ermcore.planners.search.settings import PAPERS_SEARCH, Budget, SearchSettings
+from ermcore.planners.search.trees import ActionScores, search
+from ermcore.planners.search.uct import NO_ORDER, SearchProblem, SearchRules
 from ermcore.sim.context import RunContext
 from ermcore.sim.demand_forecast import DemandForecast
 from ermcore.sim.observation import Observation
 from ermcore.sim.policy import Decision, Move, Planner, Wake
+from ermcore.sim.records import Chains
+
+Options = dict[int, np.ndarray]
+"""For each agent that has any, the places that it weighs besides its own."""
 
 _M1: dict[str, Any] = PAPERS_SEARCH | {
     "iterations": 250,
@@ -42,7 +43,10 @@ _M1: dict[str, Any] = PAPERS_SEARCH | {
 class Mmcts(SearchSettings):
     name = "mmcts"
     title = "MMCTS"
-    summary = "Each free unit searches sampled futures for its own best station; a filter settles clashes."
+    summary = (
+        "Each free unit searches sampled futures for its own best station; a coordinator settles clashes."
+    )
+    racing_budget, whole_budget = Budget(iterations=6, chains=300), Budget(iterations=8, chains=150)
     presets: ClassVar[dict[str, dict[str, Any]]] = {
         "M-1": _M1,
         "M-2": _M1 | {"iterations": 100},
@@ -54,10 +58,6 @@ class Mmcts(SearchSettings):
         "MR-2": _M1 | {"forecast": "oracle", "others": "queue"},
     }
 
-    iterations: int = setting(
-        8, "Iterations", "For each agent's tree on each chain.", advanced=True, ge=1, le=100_000
-    )
-    chains: int = setting(150, "Sampled futures", "Every choice is scored on the same ones.", ge=1, le=20_000)
     horizon_min: float = setting(30, "Look ahead (min)", "The length of a sampled future.", ge=1, le=1440)
     every_min: float = setting(
         20, "Rebalance every (min)", "The longest time between decisions.", ge=1, le=1440
@@ -72,23 +72,28 @@ class Mmcts(SearchSettings):
     others: Literal["static", "queue"] = setting(
         "static",
         "Others are taken to be",
-        "The policy that an agent expects of the other units.",
+        "The policy that a unit expects of the others.",
         advanced=True,
     )
     choices: int | None = setting(
         3,
         "Stations weighed",
-        "An agent's nearest with room. Unset: every station, full or not.",
+        "A unit's nearest with room. Unset: every station, full or not.",
         advanced=True,
         ge=1,
     )
     most_moves: int | None = setting(
         2,
         "Moves a decision",
-        "Agents plan apart, so several may answer one gap. Unset: any number.",
+        "Units plan apart, so several may answer one gap. Unset: any number.",
         advanced=True,
         ge=1,
     )
+
+    @property
+    def races(self) -> bool:
+        """A race takes the other units to stay put."""
+        return super().races and self.others == "static"
 
     def planner(self, context: RunContext, forecast: DemandForecast) -> Planner:
         return _Agents(self, context, forecast)
@@ -101,7 +106,7 @@ class _Agents:
         self._catchments = catchments(context, Queue().radius_miles) if settings.others == "queue" else None
         self._nobody = np.full(context.city.cells, WORST_RESPONSE_S, np.float32)
         self._rules = SearchRules(
-            settings.iterations,
+            settings.budget.iterations,
             float(settings.exploration),
             float(settings.discount),
             settings.distance_weight / context.scenario.units,
@@ -115,57 +120,81 @@ class _Agents:
         # In a blackout no agent hears of new calls, or of what the others have done.
         known = replace(observation, history=shared.history, transport_chance=shared.transport_chance)
         rates = self._forecast.rates(known, horizon_s)
-        chains = self._forecast.chains(known, horizon_s, settings.chains)
-        options = self._options(observation, shared)
-        order = self._others_order(shared, rates)
+        futures = self._forecast.futures(known, horizon_s, settings.budget.chains, shared=settings.races)
+        chains, deadline = futures(np.arange(len(rates)), np.arange(len(shared.units))), settings.deadline()
+        options, order = self._options(observation, shared), self._others_order(shared, rates)
+        counts, rollouts = dict.fromkeys(options, len(chains.starts)), 0
+        if settings.races and options:
+            options, counts, rollouts = self._finalists(observation, shared, options, chains, deadline)
         jobs = [
-            (self._problem(observation, shared, agent, places, order), chains)
+            (self._problem(observation, shared, {agent: places}, order), chains.first(counts[agent]))
             for agent, places in options.items()
         ]
-        scores, iterations = search(self._context.tables, jobs, self._rules, settings.time_limit_s)
-        return Decision(self._filter(observation, rates, options, scores), iterations)
+        scores, iterations = search(self._context.tables, jobs, self._rules, deadline)
+        return Decision(self._grant(observation, rates, options, scores), rollouts + iterations)
 
-    def _options(self, observation: Observation, shared: Observation) -> dict[int, np.ndarray]:
-        """For each agent that has any, the places that it weighs besides its own."""
-        context, choices = self._context, self._settings.choices
+    def _options(self, observation: Observation, shared: Observation) -> Options:
+        context, choices, free = self._context, self._settings.choices, observation.free
         places = context.city.station_places[
             (context.capacity if choices is None else open_stations(context, shared)) > 0
         ]
-        options = {}
-        for agent, seconds in zip(
-            observation.free.tolist(), observation.seconds_to(observation.free, places), strict=True
-        ):
-            nearest_first = places[np.argsort(seconds, kind="stable")]
-            elsewhere = nearest_first[nearest_first != observation.units["home"][agent]][:choices]
-            if len(elsewhere):
-                options[agent] = elsewhere
-        return options
+        nearest_first = places[observation.seconds_to(free, places).argsort(axis=1, kind="stable")]
+        elsewhere = nearest_first != observation.homes[free, None]
+        rows = zip(free.tolist(), nearest_first, elsewhere, strict=True)
+        return {agent: own for agent, row, wanted in rows if len(own := row[wanted][:choices])}
+
+    def _finalists(
+        self, observation: Observation, shared: Observation, options: Options, chains: Chains, deadline: float
+    ) -> tuple[Options, dict[int, int], int]:
+        """The options that are worth a tree, on how many chains, and the rollouts that it took to say so.
+
+        Agents that see the same fleet share one race, since staying put is the same for all of them.
+        """
+        heats = [options] if shared is observation else [dict([own]) for own in options.items()]
+        kept, counts, rollouts = {}, {}, 0
+        for heat in heats:
+            problem, agents = self._problem(observation, shared, heat, NO_ORDER), list(heat)
+            fields = np.array([1, *map(len, heat.values())]).cumsum()
+            found, run = race(
+                self._context.tables,
+                problem,
+                self._rules,
+                chains,
+                fields,
+                self._settings.confidence,
+                deadline,
+            )
+            rollouts += run
+            for field, actions, count in found:
+                agent = agents[field]
+                kept[agent], counts[agent] = heat[agent][actions - fields[field]], count
+        return kept, counts, rollouts
 
     def _others_order(self, shared: Observation, rates: np.ndarray) -> np.ndarray:
         if self._catchments is None or not rates.any():
-            return np.empty(0, np.int64)
+            return NO_ORDER
         return self._context.city.place_of(
             staffing_order(self._catchments, rates, int(shared.in_service.sum()))
         )
 
     def _problem(
-        self, observation: Observation, shared: Observation, agent: int, places: np.ndarray, order: np.ndarray
+        self, observation: Observation, shared: Observation, options: Options, order: np.ndarray
     ) -> SearchProblem:
-        units, transporting = shared.units, shared.transporting
+        """With the moves of all these agents at its root. Below that, it is the first one's."""
+        agent, units, transporting = next(iter(options)), shared.units, shared.transporting
         if shared is not observation:
             units, transporting = units.copy(), transporting.copy()
             units[agent] = transporting[agent] = observation.units[agent]
-        root = root_table([(), *([(agent, place)] for place in places.tolist())])
-        stations = np.append(places, observation.units["home"][agent]).astype(np.int64)
-        return SearchProblem(
-            observation.now, units, transporting, *root, stations, agent, order, self._nobody
-        )
+        places = list(options.values())
+        root = staying_or_one_move(np.repeat(list(options), list(map(len, places))), np.concatenate(places))
+        stations = np.array([*places[0], observation.homes[agent]])
+        return SearchProblem(observation.now, units, transporting, root, stations, agent, order, self._nobody)
 
-    def _filter(
+    def _grant(
         self,
         observation: Observation,
         rates: np.ndarray,
-        options: dict[int, np.ndarray],
+        options: Options,
         scores: list[ActionScores],
     ) -> list[Move]:
         """Grant the best wish that fits, again and again. In a blackout each agent grants its own."""
@@ -187,7 +216,9 @@ class _Agents:
             if not alone:
                 room[station] -= 1
                 room[context.city.station_at(observation.homes[agent])] += 1
-            basis = "on the last news before the blackout" if alone else "and the filter agreed"
+            basis = (
+                "on the last news before the blackout" if alone else "and no other unit had a better claim"
+            )
             reason = cover_gained(context, observation, rates, agent, station)
             reason += f" Its own search chose this, {basis}."
             moves.append(Move(agent, station, reason, gain_s))

@@ -1,4 +1,4 @@
-"""The best fixed fleet that simulation can find, on calls drawn for the training period."""
+"""The best static fleet that simulation can find, on calls drawn for the training period."""
 
 import contextlib
 import hashlib
@@ -144,7 +144,7 @@ def _swap_search(score: FleetScore, starts: list[np.ndarray]) -> np.ndarray:
     best = min(starts, key=score).copy()
     least, trials, unchanged, unit = score(best), 0, 0, 0
     while unchanged < len(best) and trials < MOST_TRIALS:
-        report("Tuning the fixed fleet", max(unchanged / len(best), trials / MOST_TRIALS))
+        report("Finding the best static fleet", max(unchanged / len(best), trials / MOST_TRIALS))
         with_room = np.flatnonzero(np.bincount(best, minlength=len(places)) < context.capacity)
         with_room = with_room[
             np.argsort(context.tables.seconds[places[best[unit]], places[with_room]], kind="stable")

@@ -1,6 +1,9 @@
 """A planner's knowledge of the future: a forecast's rates, and chains of calls drawn from them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +20,11 @@ from ermcore.sim.timetable import SurgeWindow, surge_factors
 SLICES = 3
 """A horizon is cut into this many spans of steady rates."""
 ORACLE_FORECAST_SHARE = 0.1
+KEPT_SPANS = 8
+"""Enough for a few runs that go on side by side."""
+
+Futures = Callable[[np.ndarray, np.ndarray], Chains]
+"""Gives the chains of calls in some cells, for some units."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,41 +38,93 @@ class DemandForecast:
 
     def rates(self, observation: Observation, horizon_s: float) -> np.ndarray:
         """Calls a second in each cell, on average over the horizon."""
-        return self._slices(observation, horizon_s).mean(axis=0)
+        return self._slices(observation, observation.now, horizon_s / SLICES, SLICES).sum(axis=0) / SLICES
 
-    def chains(
-        self, observation: Observation, horizon_s: float, count: int, cells: np.ndarray | None = None
-    ) -> Chains:
-        """Possible futures in some cells, or all. The same moment and cells always give the same ones."""
-        cells = np.arange(self.context.city.cells) if cells is None else cells
-        rng = generator(self.seed, Stream.PLANNER, round(1000 * (self.zero + observation.now)), int(cells[0]))
-        span_s = horizon_s / SLICES
-        running = np.cumsum(self._slices(observation, horizon_s)[:, cells] * span_s)
-        remedy = "Give the policy fewer chains or a shorter horizon, or lower the demand."
-        limits.check("sampled calls in one decision", running[-1] * count, limits.CALLS, remedy)
-        sizes = rng.poisson(running[-1], count)
-        total = int(sizes.sum())
-        span, cell = np.divmod(
-            np.searchsorted(running, rng.random(total) * running[-1], side="right"), len(cells)
-        )
-        ahead_s = (span + rng.random(total)) * span_s
-        order = np.argsort(np.repeat(np.arange(count) * 2 * horizon_s, sizes) + ahead_s)
-        hours = hour_of_day(self._middles(observation, horizon_s), self.context.city.timezone)[span[order]]
-        times = observation.now + ahead_s[order]
-        calls = describe(self.context, times, cells[cell[order]], hours, lambda _: rng.random(total))
-        transported = rng.random((count, len(observation.transport_chance))) < observation.transport_chance
-        return Chains(calls, np.append(0, sizes.cumsum()), transported)
+    def futures(self, observation: Observation, horizon_s: float, count: int, *, shared: bool) -> Futures:
+        """Possible futures. The same moment and cells always give the same ones.
 
-    def _middles(self, observation: Observation, horizon_s: float) -> np.ndarray:
-        return self.zero + observation.now + (np.arange(SLICES) + 0.5) * horizon_s / SLICES
+        Drawing them costs as much as searching them. So `shared` ones are drawn twice as long, and serve all
+        the decisions within one horizon's time, for as long as the forecast holds.
+        """
+        now, slices = observation.now, SLICES * (1 + shared)
+        start = (self.zero + now) // horizon_s * horizon_s - self.zero if shared else now
+        rates = self._slices(observation, start, horizon_s / SLICES, slices)
+        span = _Span(self, start, horizon_s / SLICES, count, rates.tobytes())
+        # Each decision begins at another chain, or an action would drop out on the same few every time.
+        order = (np.arange(count) + round(1000 * (self.zero + now)) * shared) % count
+        window = order * span.spacing_s + (now - start)
+        drawn = _kept_draws(span) if shared else {}
 
-    def _slices(self, observation: Observation, horizon_s: float) -> np.ndarray:
-        times = self._middles(observation, horizon_s)
+        def chains(cells: np.ndarray, units: np.ndarray) -> Chains:
+            if (key := cells.tobytes()) not in drawn:
+                drawn[key] = _draws(span, cells)
+            calls, keys, luck = drawn[key]
+            chance = observation.transport_chance[units]
+            transported = luck[: count * len(chance)].reshape(count, -1) < chance
+            return Chains(
+                calls, keys.searchsorted(window), keys.searchsorted(window + horizon_s), transported
+            )
+
+        return chains
+
+    def _slices(self, observation: Observation, start: float, slice_s: float, count: int) -> np.ndarray:
+        times = self.zero + start + (np.arange(count) + 0.5) * slice_s
         rates = self.forecast.rates(times, observation.history) * (self.context.scenario.growth / clock.HOUR)
         surges = [
             window for window in self.known_surges if window.start <= times[-1] and window.end > times[0]
         ]
         return rates * surge_factors(surges, times, rates.shape[1]) if surges else rates
+
+
+class _Span(NamedTuple):
+    """All that some chains depend on, besides their cells."""
+
+    forecast: DemandForecast
+    start: float
+    slice_s: float
+    chains: int
+    rates: bytes
+    """[slice, cell]."""
+
+    @property
+    def spacing_s(self) -> float:
+        """Longer than any chain, so that chain × this + a call's time from the start sorts all the calls."""
+        return 4 * SLICES * self.slice_s
+
+
+class _Draws(NamedTuple):
+    calls: np.ndarray
+    keys: np.ndarray
+    luck: np.ndarray
+    """A uniform number for each chain and unit."""
+
+
+@lru_cache(maxsize=KEPT_SPANS)
+def _kept_draws(span: _Span) -> dict[bytes, _Draws]:
+    """By their cells."""
+    return {}
+
+
+def _draws(span: _Span, cells: np.ndarray) -> _Draws:
+    forecast, start, slice_s, count, _ = span
+    context = forecast.context
+    rates = np.frombuffer(span.rates).reshape(-1, context.city.cells)
+    rng = generator(forecast.seed, Stream.PLANNER, round(1000 * (forecast.zero + start)), int(cells[0]))
+    running = np.cumsum(rates[:, cells] * slice_s)
+    remedy = "Give the policy fewer sampled futures or a shorter look ahead, or lower the demand."
+    limits.check("sampled calls in one decision", running[-1] * count, limits.CALLS, remedy)
+    sizes = rng.poisson(running[-1], count)
+    total = int(sizes.sum())
+    part, cell = np.divmod(
+        np.searchsorted(running, rng.random(total) * running[-1], side="right"), len(cells)
+    )
+    ahead_s = (part + rng.random(total)) * slice_s
+    keys = np.repeat(np.arange(count) * span.spacing_s, sizes) + ahead_s
+    order = np.argsort(keys)
+    middles = forecast.zero + start + (np.arange(len(rates)) + 0.5) * slice_s
+    hours = hour_of_day(middles, context.city.timezone)[part[order]]
+    calls = describe(context, start + ahead_s[order], cells[cell[order]], hours, lambda _: rng.random(total))
+    return _Draws(calls, keys[order], rng.random(count * context.scenario.units))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +143,18 @@ class Oracle(DemandForecast):
             observation, horizon_s
         )
 
-    def chains(
-        self, observation: Observation, horizon_s: float, count: int, cells: np.ndarray | None = None
-    ) -> Chains:
-        calls = self._coming(observation, horizon_s)
-        calls = calls if cells is None else calls[np.isin(calls["cell"], cells)]
-        return Chains(calls, np.array([0, len(calls)]), observation.transport_chance[None] > 0.5)
+    def futures(self, observation: Observation, horizon_s: float, count: int, *, shared: bool) -> Futures:
+        """There is only the one."""
+        coming = self._coming(observation, horizon_s)
+
+        def chains(cells: np.ndarray, units: np.ndarray) -> Chains:
+            calls, transported = (
+                coming[np.isin(coming["cell"], cells)],
+                observation.transport_chance[units] > 0.5,
+            )
+            return Chains(calls, np.array([0]), np.array([len(calls)]), transported[None])
+
+        return chains
 
     def _coming(self, observation: Observation, horizon_s: float) -> np.ndarray:
         first, last = np.searchsorted(

@@ -67,9 +67,9 @@ class Observation:
         """For each unit, whether it is free or on a call."""
         return self.units["free_at"] < NEVER
 
-    @property
+    @cached_property
     def homes(self) -> np.ndarray:
-        """Each unit's station, as a place."""
+        """Each unit's station, as a place. Copy it before changing it."""
         return self.units["home"].astype(np.int64)
 
     def seconds_to(self, units: np.ndarray, places: np.ndarray) -> np.ndarray:

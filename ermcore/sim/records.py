@@ -122,9 +122,13 @@ class Hospitals(NamedTuple):
 
 
 class Chains(NamedTuple):
-    """Possible futures. Chain i is calls[starts[i]:starts[i + 1]], in order of time."""
+    """Possible futures. Chain i is calls[starts[i]:ends[i]], in order of time."""
 
     calls: np.ndarray
     starts: np.ndarray
+    ends: np.ndarray
     transported: np.ndarray
     """[chain, unit]: whether a unit now on a call turns out to go on to hospital."""
+
+    def first(self, count: int) -> "Chains":
+        return Chains(self.calls, self.starts[:count], self.ends[:count], self.transported[:count])

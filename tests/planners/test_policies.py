@@ -6,10 +6,12 @@ import pytest
 
 import ermcore
 from ermcore import Failure, Surge
+from ermcore.planners.aims import THE_MEAN
 from ermcore.planners.hierarchical.high_level import allocate
 from ermcore.planners.hierarchical.regions import divide, region_of_places
 from ermcore.planners.medians import greedy_add
-from ermcore.planners.queue import catchments, mean_cost, staffing_order
+from ermcore.planners.moveup.zones import zones_of
+from ermcore.planners.queue_model import catchments, mean_cost, staffing_order
 from ermcore.planners.registry import POLICIES, parse_policy
 from ermcore.planners.threads import use_threads
 from ermcore.sim.context import run_context
@@ -125,6 +127,32 @@ def test_the_queue_score_is_the_papers_formula():
         assert mean_cost(area, rates, np.array(order[:count])) == pytest.approx(min(costs), rel=1e-5)
 
 
+@pytest.mark.parametrize("calls_an_hour", [0.3, 3])
+def test_the_queue_model_keeps_only_scores_that_are_still_right(calls_an_hour):
+    """The city is wide, so most stations are far from each unit added. The busier one is overloaded."""
+    rng = np.random.default_rng(4)
+    rates, stations = calls_an_hour * rng.random(300) ** 4, rng.choice(300, 40, replace=False)
+    context = run_context(toy_city(rates, stations, columns=30, capacity=2), toy_scenario(45))
+    area, rates = catchments(context, 2), context.usual_rates
+    order = staffing_order(area, rates, 45).tolist()
+    for count in range(45):
+        before = order[:count]
+        costs = [mean_cost(area, rates, np.array([*before, s])) for s in range(40) if before.count(s) < 2]
+        assert mean_cost(area, rates, np.array(order[: count + 1])) == pytest.approx(min(costs), rel=1e-9)
+
+
+def test_moveup_s_zones_keep_every_call_and_the_mean_drive():
+    city = ermcore.load_city()
+    context = run_context(city, ermcore.load_scenario(city))
+    zones, rates = zones_of(context, THE_MEAN), context.usual_rates
+    assert len(set(zones.of_cell)) < city.cells / 3
+    assert zones.rates(rates).sum() == pytest.approx(rates.sum())
+    assert zones.costs[city.station_places] @ zones.rates(rates) == pytest.approx(
+        context.station_seconds @ rates, rel=1e-4
+    )
+    assert (zones.of_cell == zones.of_cell[rates.argmax()]).sum() == 1
+
+
 @pytest.mark.uncompiled
 def test_greedy_add_takes_the_middle_first_and_keeps_to_capacity():
     seconds = np.abs(np.subtract.outer([0.0, 4, 8], np.arange(9)))
@@ -142,7 +170,7 @@ def test_tuning_finds_the_second_unit_that_p_median_misses():
     assert means[1] < means[0] - 100
 
 
-@pytest.mark.parametrize("policy", ["mmcts:chains=40", "hierarchical:chains=40"])
+@pytest.mark.parametrize("policy", ["mmcts:chains=80", "hierarchical:chains=80", "hierarchical"])
 def test_threads_change_no_result(policy):
     city, logs = ermcore.load_city(), []
     for threads in (1, 3):
@@ -153,13 +181,14 @@ def test_threads_change_no_result(policy):
     assert logs[0].info.iterations == logs[1].info.iterations > 0
 
 
-def test_a_time_limit_cuts_the_search_short_and_is_labelled():
+@pytest.mark.parametrize(("budget", "share"), [("confidence=1.5", 1 / 3), ("chains=150", 1 / 9)])
+def test_a_time_limit_cuts_the_search_short_and_is_labelled(budget, share):
     city = ermcore.load_city()
     full, cut = (
-        ermcore.start_simulation(city, f"mmcts{limit}").run_until(1).result().info
-        for limit in ("", ":time_limit_s=1e-9")
+        ermcore.start_simulation(city, f"mmcts:{budget}{limit}").run_until(1).result().info
+        for limit in ("", ",time_limit_s=1e-9")
     )
-    assert 0 < cut.iterations < full.iterations / 5
+    assert 0 < cut.iterations < full.iterations * share
     assert any("time limit" in note for note in cut.notes)
     assert not full.notes
 

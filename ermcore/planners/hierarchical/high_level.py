@@ -1,7 +1,8 @@
 """The high level: how many units each region should have, and which unit crosses to make it so."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -53,43 +54,66 @@ def allocate(rates: np.ndarray, responses: list[np.ndarray], service_s: float, u
     return counts
 
 
-@dataclass(frozen=True, eq=False)
-class HighLevel:
-    context: RunContext
-    regions: list[Region]
-    estimate: Estimator
-    least_gain_s: float
+class Shares(NamedTuple):
+    """By region."""
 
-    def shares(self, cell_rates: np.ndarray, units: int) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
-        """For each region: its due of the units, its rate, and its response by number of units."""
-        rates = np.array([cell_rates[region.cells].sum() for region in self.regions])
-        responses = [self.estimate(index, rate) for index, rate in enumerate(rates.tolist())]
-        return allocate(rates, responses, self.context.service_s, units), rates, responses
+    due: np.ndarray
+    """Its share of the units."""
+    rates: np.ndarray
+    responses: np.ndarray
+    """[region, units + 1], from one unit fewer than none to one more than the fleet."""
+
+
+class HighLevel:
+    def __init__(self, context: RunContext, regions: list[Region], estimate: Estimator, least_gain_s: float):
+        self.context, self.regions, self.estimate, self.least_gain_s = (
+            context,
+            regions,
+            estimate,
+            least_gain_s,
+        )
+        self._region_of = region_of_places(context, regions)
+        # The forecast and the number of units in service seldom change between decisions.
+        self._kept_shares = lru_cache(maxsize=8)(self._shares)
+
+    def shares(self, cell_rates: np.ndarray, units: int) -> Shares:
+        return self._kept_shares(np.asarray(cell_rates, float).tobytes(), units)
 
     def crossings(self, observation: Observation, cell_rates: np.ndarray) -> list[Move]:
         """Moves from regions with more than their due to those with less, while each is worth making."""
-        context, homes = self.context, observation.homes
-        region_of = region_of_places(context, self.regions)
+        context, homes, region_of = self.context, observation.homes.copy(), self._region_of
         due, rates, responses = self.shares(cell_rates, int(observation.in_service.sum()))
-        movable, moves = observation.free, list[Move]()
+        movable, moves, each = observation.free, list[Move](), np.arange(len(due))
         while rates.any():
-            held = np.bincount(homes[observation.in_service], minlength=len(region_of))
             counts = np.bincount(region_of[homes[observation.in_service]], minlength=len(due))
-            spare = movable[(counts > due)[region_of[homes[movable]]]]
-            places = np.flatnonzero((held < context.tables.capacity) & (counts < due)[region_of])
-            if not len(spare) or not len(places):
+            # What one unit fewer, and one more, does to the city's mean response.
+            fewer, more = (
+                rates * (responses[each, counts + step] - responses[each, counts + 1]) for step in (0, 2)
+            )
+            gains_s = -(fewer[:, None] + more) / rates.sum()
+            wanted = (gains_s > self.least_gain_s) & (counts > due)[:, None] & (counts < due)
+            if not wanted.any():
                 break
-            more, fewer = (_change(rates, responses, counts, step) for step in (1, -1))
-            gains_s = -(fewer[region_of[homes[spare]], None] + more[region_of[places]]) / rates.sum()
-            seconds = np.where(gains_s > self.least_gain_s, observation.seconds_to(spare, places), np.inf)
+            held = np.bincount(homes[observation.in_service], minlength=len(region_of))
+            places = np.flatnonzero(held < context.tables.capacity)
+            allowed = wanted[region_of[homes[movable], None], region_of[places]]
+            if not allowed.any():
+                break
+            seconds = np.where(allowed, observation.seconds_to(movable, places), np.inf)
             row, column = np.unravel_index(seconds.argmin(), seconds.shape)
-            if np.isinf(seconds[row, column]):
-                break
-            unit, place = int(spare[row]), int(places[column])
-            reason = self._reason(region_of[homes[unit]], region_of[place], rates, counts)
-            moves.append(Move(unit, context.city.station_at(place), reason, gains_s[row, column]))
+            unit, place = int(movable[row]), int(places[column])
+            source, target = region_of[homes[unit]], region_of[place]
+            reason = self._reason(source, target, rates, counts)
+            moves.append(Move(unit, context.city.station_at(place), reason, gains_s[source, target]))
             homes[unit], movable = place, movable[movable != unit]
         return moves
+
+    def _shares(self, packed_rates: bytes, units: int) -> Shares:
+        cell_rates = np.frombuffer(packed_rates)
+        rates = np.array([cell_rates[region.cells].sum() for region in self.regions])
+        responses = [self.estimate(index, rate) for index, rate in enumerate(rates.tolist())]
+        table = np.array([each.take(np.arange(-1, units + 2), mode="clip") for each in responses])
+        return Shares(allocate(rates, responses, self.context.service_s, units), rates, table)
 
     def _reason(self, source: int, target: int, rates: np.ndarray, counts: np.ndarray) -> str:
         short, spare = (
@@ -99,11 +123,3 @@ class HighLevel:
             f"Crosses from {self.regions[source].name} to {self.regions[target].name}, "
             f"which has {short}; the region it leaves has {spare}."
         )
-
-
-def _change(rates: np.ndarray, responses: list[np.ndarray], counts: np.ndarray, step: int) -> np.ndarray:
-    """What one unit more, or one fewer, does to each region's rate-weighted response."""
-    at = [
-        table.take([count, count + step], mode="clip") for table, count in zip(responses, counts, strict=True)
-    ]
-    return rates * np.diff(at)[:, 0]

@@ -1,6 +1,5 @@
 """The hierarchical policy's settings, and one decision from the top down."""
 
-from dataclasses import replace
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -8,11 +7,14 @@ import numpy as np
 from ermcore.planners.base import setting
 from ermcore.planners.hierarchical.forest import forest_estimator
 from ermcore.planners.hierarchical.high_level import HighLevel, queue_estimator
-from ermcore.planners.hierarchical.low_level import regional_problem, root_actions
-from ermcore.planners.hierarchical.regions import divide, region_of_places
+from ermcore.planners.hierarchical.low_level import LowLevel
+from ermcore.planners.hierarchical.regions import divide
 from ermcore.planners.moves import cover_gained
 from ermcore.planners.placement import numbered_as_usual
-from ermcore.planners.search.trees import LEAST_GAIN, PAPERS_SEARCH, SearchSettings, search
+from ermcore.planners.search.actions import LEAST_GAIN
+from ermcore.planners.search.race import race
+from ermcore.planners.search.settings import PAPERS_SEARCH, Budget, SearchSettings
+from ermcore.planners.search.trees import search
 from ermcore.planners.search.uct import SearchRules
 from ermcore.sim.context import RunContext
 from ermcore.sim.demand_forecast import DemandForecast
@@ -39,6 +41,7 @@ class Hierarchical(SearchSettings):
     name = "hierarchical"
     title = "Hierarchical"
     summary = "Shares the units among regions, then searches sampled futures for the best stations in each."
+    racing_budget, whole_budget = Budget(iterations=6, chains=500), Budget(iterations=32, chains=300)
     presets: ClassVar[dict[str, dict[str, Any]]] = {
         "paper": _PAPER,
         "paper-forest": _PAPER | {"high_level": "forest"},
@@ -47,10 +50,6 @@ class Hierarchical(SearchSettings):
     }
 
     regions: int = setting(5, "Regions", "How many k-means regions.", ge=1, le=500)
-    iterations: int = setting(
-        32, "Iterations", "For each region's tree on each chain.", advanced=True, ge=1, le=100_000
-    )
-    chains: int = setting(300, "Sampled futures", "Every choice is scored on the same ones.", ge=1, le=20_000)
     horizon_min: float = setting(45, "Look ahead (min)", "The length of a sampled future.", ge=1, le=1440)
     every_min: float = setting(
         60, "Rebalance at least every (min)", "It also does after each call.", ge=1, le=1440
@@ -74,7 +73,8 @@ class Hierarchical(SearchSettings):
     regional_start: bool = setting(
         False,
         "Start as the paper does",
-        "From the M/M/c shares, with p-median in each region, unless a placement is chosen.",
+        "From the queue model's shares, at each region's stations with the shortest drive, unless a "
+        "placement is chosen.",
         advanced=True,
     )
     low_level: bool = setting(
@@ -111,15 +111,16 @@ class _TwoLevels:
         idle = settings.high_level == "off" and not settings.low_level
         self.wake = Wake() if idle else Wake(60 * settings.every_min, True, settings.after_releases)
         self._settings, self._context, self._forecast = settings, context, forecast
-        self._regions = regions = divide(context, settings.regions)
-        self._region_of = region_of_places(context, regions)
+        regions = divide(context, settings.regions)
         if settings.high_level == "forest":
             estimate = forest_estimator(context, regions)
         else:
             estimate = queue_estimator(context, regions, with_drive=settings.high_level == "mmc-drive")
         self._high_level = HighLevel(context, regions, estimate, settings.crossing_gain_s)
+        most_actions = max(settings.iterations or settings.whole_budget.iterations, 2)
+        self._low_level = LowLevel(context, regions, most_actions, settings.combinations, settings.neighbours)
         exact = settings.exploration, settings.discount, settings.mile_s, 0, settings.optimism
-        self._rules = SearchRules(settings.iterations, *map(float, exact))
+        self._rules = SearchRules(settings.budget.iterations, *map(float, exact))
 
     def decide(self, observation: Observation) -> Decision:
         settings = self._settings
@@ -137,42 +138,36 @@ class _TwoLevels:
         return Decision([*crossings, *within.moves], within.iterations)
 
     def _within_regions(self, observation: Observation, rates: np.ndarray, movable: np.ndarray) -> Decision:
-        settings, context = self._settings, self._context
-        jobs, searched = [], []
-        region_of_unit = np.where(observation.in_service, self._region_of[observation.homes], -1)
-        for index, region in enumerate(self._regions):
-            members = np.flatnonzero(region_of_unit == index)
-            actions = root_actions(
-                context,
-                observation,
-                region,
-                members,
-                movable,
-                max(settings.iterations, 2),
-                settings.combinations,
-            )
-            if len(actions) > 1:
-                ours = replace(observation, transport_chance=observation.transport_chance[members])
-                chains = self._forecast.chains(ours, 60 * settings.horizon_min, settings.chains, region.cells)
-                jobs.append(
-                    (
-                        regional_problem(
-                            context, observation, region, members, actions, neighbours=settings.neighbours
-                        ),
-                        chains,
-                    )
+        settings, context, horizon_s = self._settings, self._context, 60 * self._settings.horizon_min
+        futures = self._forecast.futures(
+            observation, horizon_s, settings.budget.chains, shared=settings.races
+        )
+        jobs, searched, rollouts, deadline = [], [], 0, settings.deadline()
+        for region, members, problem in self._low_level.problems(observation, movable):
+            chains, choices = futures(region.cells, members), len(problem.root.starts) - 1
+            if settings.races:
+                field = np.array([1, choices])
+                found, run = race(
+                    context.tables, problem, self._rules, chains, field, settings.confidence, deadline
                 )
-                searched.append((region, members, actions))
-        scores, iterations = search(context.tables, jobs, self._rules, settings.time_limit_s)
+                rollouts += run
+                if not found:
+                    continue
+                problem = problem._replace(root=problem.root.only(found[0].actions))
+                chains = chains.first(found[0].chains)
+            jobs.append((problem, chains))
+            searched.append((region, members, choices))
+        scores, iterations = search(context.tables, jobs, self._rules, deadline)
 
-        moves, calls = [], max(rates.sum() * 60 * settings.horizon_min, 1e-9)
-        for (region, members, actions), score in zip(searched, scores, strict=True):
-            assured = score.assured_gain(settings.confidence)
-            best = int((assured - LEAST_GAIN * np.array([len(action) for action in actions])).argmax())
-            for row, place in actions[best]:
+        moves, calls = [], max(rates.sum() * horizon_s, 1e-9)
+        for (region, members, choices), (problem, _), score in zip(searched, jobs, scores, strict=True):
+            assured = score.assured_gain(settings.confidence) - LEAST_GAIN * np.diff(problem.root.starts)
+            action = problem.root.action(best := int(assured.argmax()))
+            for row, place in action:
                 unit, station = int(members[row]), context.city.station_at(place)
                 reason = cover_gained(context, observation, rates, unit, station)
-                reason += f" The best of {len(actions)} choices "
-                reason += f"in {region.name}, over {score.chains} sampled futures."
-                moves.append(Move(unit, station, reason, score.gain[best] / calls / len(actions[best])))
-        return Decision(moves, iterations)
+                reason += (
+                    f" The best of {choices} choices in {region.name}, over {score.chains} sampled futures."
+                )
+                moves.append(Move(unit, station, reason, score.gain[best] / calls / len(action)))
+        return Decision(moves, rollouts + iterations)

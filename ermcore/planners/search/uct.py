@@ -10,6 +10,7 @@ import numpy as np
 
 from ermcore.kernels import hot_kernel, kernel
 from ermcore.planners.rollout import copy_units, serve
+from ermcore.planners.search.actions import RootActions
 from ermcore.sim.dynamics import face, free_homed_at, miles_to, rebalance, seconds_to_station
 from ermcore.sim.records import MOVE, UNIT, Chains, Record, TravelTables, record
 
@@ -30,14 +31,14 @@ NODE = record(
 )
 """`rollout`, `total` and `least` are costs of the whole chain. `next_action` is -1 once all are tried."""
 
+NO_ORDER = np.empty(0, np.int64)
+
 
 class SearchProblem(NamedTuple):
     now: float
     units: np.ndarray
     transporting: np.ndarray
-    root_moves: np.ndarray
-    root_starts: np.ndarray
-    """Root action i is root_moves[root_starts[i]:root_starts[i + 1]]."""
+    root: RootActions
     stations: np.ndarray
     """The places that units may be sent to below the root."""
     agent: int
@@ -87,12 +88,16 @@ def search_chains(
     iterations = 0
     for row in range(len(costs)):
         chain = first + row
-        for index in range(fleet):
-            taken = chains.transported[chain, index]
-            states[0, index] = problem.transporting[index] if taken else problem.units[index]
-        calls = chains.calls[chains.starts[chain] : chains.starts[chain + 1]]
+        start_chain(problem, chains.transported[chain], states[0])
+        calls = chains.calls[chains.starts[chain] : chains.ends[chain]]
         iterations += _grow(tables, problem, rules, calls, tree, costs[row])
     return iterations
+
+
+@hot_kernel
+def start_chain(problem: SearchProblem, transported: np.ndarray, units: np.ndarray) -> None:
+    for index in range(len(units)):
+        units[index] = problem.transporting[index] if transported[index] else problem.units[index]
 
 
 @hot_kernel
@@ -154,7 +159,7 @@ def _expand(
     cost = parent.cost_so_far
     if rules.mile_s > 0 and len(moves) > 0:
         worth = rules.mile_s * (tree.weights[parent.next_call - 1] if parent.next_call > 0 else 1.0)
-        cost += worth * _added_miles(tables, units, parent.time, moves)
+        cost += worth * added_miles(tables, units, parent.time, moves)
     rebalance(tables, units, parent.time, moves)
     if len(problem.others_order) > 0:
         _follow_order(tables, problem, units, parent.time, tree.move[:1])
@@ -170,9 +175,12 @@ def _expand(
     tree.nodes[new].sibling, parent.first_child = parent.first_child, new
     parent.unsolved_children += 1
 
-    copy_units(units, tree.scratch)
-    for later in range(number, len(calls)):
-        cost += tree.weights[later] * serve(tables, tree.scratch, calls[later], problem.outside_s)
+    if above > 0 and len(moves) == 0 and len(problem.others_order) == 0:
+        cost = parent.rollout  # which has played this very future
+    else:
+        copy_units(units, tree.scratch)
+        for later in range(number, len(calls)):
+            cost += tree.weights[later] * serve(tables, tree.scratch, calls[later], problem.outside_s)
     tree.nodes[new].rollout = cost
     return cost
 
@@ -186,10 +194,10 @@ def _take_action(tables: TravelTables, problem: SearchProblem, tree: _Tree, at: 
     node, stations = tree.nodes[at], problem.stations
     action = node.next_action
     if at == 0:
-        first, last = problem.root_starts[action], problem.root_starts[action + 1]
+        first, last = problem.root.starts[action], problem.root.starts[action + 1]
         for index in range(last - first):
-            tree.move[index] = problem.root_moves[first + index]
-        node.next_action = action + 1 if action + 2 < len(problem.root_starts) else -1
+            tree.move[index] = problem.root.moves[first + index]
+        node.next_action = action + 1 if action + 2 < len(problem.root.starts) else -1
         return last - first
     node.next_action = _next_possible(tables, problem, tree.states[at], node.time, action)
     if action == 0:
@@ -217,7 +225,7 @@ def _next_possible(
 
 
 @hot_kernel
-def _added_miles(tables: TravelTables, units: np.ndarray, now: float, moves: np.ndarray) -> float:
+def added_miles(tables: TravelTables, units: np.ndarray, now: float, moves: np.ndarray) -> float:
     """Beyond what the units had left to drive anyway."""
     miles = 0.0
     for index in range(len(moves)):
