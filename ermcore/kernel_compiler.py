@@ -5,6 +5,7 @@ caller, and in every caller of those. Here an inner kernel is only translated, a
 the kernel that Python calls.
 """
 
+import gc
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +20,7 @@ from ermcore.kernel_arguments import passed_as
 
 OPTIMISATION = 2
 """Level 1 makes the event loop a third slower, and level 3 makes nothing faster."""
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class _Part(JITCodeLibrary):
@@ -95,6 +97,21 @@ class _Compiler(Compiler):
         return super().compile_extra(func)
 
 
+def _with_room(work: Any, argument: Any) -> Any:
+    """Compiling makes many objects, and calls deeply. Python's usual settings suit neither."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and max(usual[0], OBJECTS_BETWEEN_COLLECTIONS))
+    try:
+        return work(argument)
+    finally:
+        gc.set_threshold(*usual)
+
+
+# Python maps and unmaps a block of memory each time that its stack crosses the end of one. A frame of just
+# over half a megabyte is given a whole one, and the calls below it stay within the rest.
+_with_room.__code__ = _with_room.__code__.replace(co_stacksize=2**16)
+
+
 class InnerKernel(CPUDispatcher):
     """Has no machine code of its own."""
 
@@ -124,7 +141,7 @@ class Kernel(CPUDispatcher):
     def compile(self, sig: Any) -> Any:
         cache: Any = self._cache
         with global_compiler_lock, cache.claim(sig, self.targetctx):
-            return super().compile(sig)
+            return _with_room(super().compile, sig)
 
     @cached_property
     def _inner(self) -> InnerKernel:

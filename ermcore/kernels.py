@@ -14,6 +14,8 @@ from ermcore.kernel_compiler import InnerKernel, Kernel
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ALWAYS: dict[str, Any] = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_USUALLY = {"_nrt": True, "forceinline": False, "fastmath": False}
+"""Left unsaid, each would be taken from whichever caller was compiled first."""
 
 
 def kernel(function: Function) -> Function:
@@ -48,7 +50,7 @@ def _compile(kind: type[Kernel | InnerKernel], function: Function, **options: An
     config: Any = numba.config
     if config.DISABLE_JIT:
         return function
-    compiled: Any = kind(function, _ALWAYS | options)
+    compiled: Any = kind(function, _ALWAYS | _USUALLY | options)
     compiled._cache = KernelCache(compiled)
     return cast(Function, compiled)
 

@@ -1,10 +1,11 @@
+import gc
 from typing import NamedTuple
 
 import numba
 import numpy as np
 import pytest
 
-from ermcore.kernels import hot_kernel, inner_kernel, kernel, lean_kernel
+from ermcore.kernels import hot_kernel, inner_kernel, kernel, lean_kernel, vector_kernel
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="Nothing is compiled.")
 
@@ -87,3 +88,25 @@ def test_an_error_in_an_inner_kernel_reaches_python():
         drive(-1.0)
     with pytest.raises(TypeError, match="only by other kernels"):
         checked(1.0)
+
+
+def test_a_kernel_does_not_take_on_the_options_of_its_first_caller():
+    @inner_kernel
+    def total(first, second):
+        return np.full(1, first + second)[0] - first
+
+    @vector_kernel
+    def loosely(first, second):
+        return total(first, second)
+
+    @kernel
+    def added(first, second):
+        return loosely(first, second)
+
+    assert added(1e20, 1.0) == 0, "Reordering the sum would give 1."
+
+
+def test_compiling_leaves_the_garbage_collector_as_it_was():
+    before = gc.get_threshold()
+    assert kernel(lambda miles: miles + 1)(1) == 2
+    assert gc.get_threshold() == before

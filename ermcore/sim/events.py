@@ -153,6 +153,6 @@ def _end_statuses(state: RunState, now: float) -> float:
     for index in range(len(schedule)):
         while schedule[index].ends_at <= now:
             end_status(state, index)
-        if schedule[index].ends_at < next_end:
-            next_end = schedule[index].ends_at
+    for index in range(len(schedule)):  # a loop with no call in it is quicker
+        next_end = min(next_end, schedule[index].ends_at)
     return next_end
