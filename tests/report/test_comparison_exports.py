@@ -9,9 +9,24 @@ import pandas as pd
 import shapely
 
 import ermcore
+from ermcore.report.comparison.exports import EXPORTS
 from ermcore.spreadsheets import csv_text
 
 FORMULA, MARKUP = "=1+1", '<b>{{ 7 * 7 }}</b><script src="x">'
+BY_GROUP = "calls,mean_s,within_target,reference_mean_s,diff_s,diff_low_s,diff_high_s"
+RELEASED_HEADERS = {
+    "policies.csv": "name,policy,scenario,travel,days,calls,mean_s,mean_delay_s,mean_wait_s,mean_travel_s,"
+    "p10_s,p25_s,median_s,p75_s,p90_s,sd_s,iqr_s,floor_s,within_target,travel_within_4_min,"
+    "travel_within_8_min,not_in_time,given_up,no_unit_free,busy,miles,moves,miles_per_unit_day,"
+    "rebalance_miles_per_unit_day,moves_per_unit_day,relocations_per_unit_day,decisions,iterations,"
+    "decision_cpu_s,cpu_s,diff_s,diff_low_s,diff_high_s,within_target_diff,within_target_diff_low,"
+    "within_target_diff_high,miles_per_unit_day_diff,miles_per_unit_day_diff_low,miles_per_unit_day_diff_high,"
+    "not_in_time_diff,not_in_time_diff_low,not_in_time_diff_high,verdict",
+    "units.csv": "name,unit,busy,calls_per_day,miles_per_day,moves_per_day",
+    "areas.csv": f"division,name,area,{BY_GROUP}",
+    "cells.csv": f"name,cell,{BY_GROUP},lat,lon,area: council districts,area: income",
+}
+"""As version 0.1.0 wrote them. Never bring these up to date."""
 
 
 class Page(HTMLParser):
@@ -26,6 +41,15 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.text += data
+
+
+def test_the_released_columns_come_first_and_in_their_order(city):
+    result = ermcore.compare(city, ["static"], days=1, replications=1)
+    headers = {name: EXPORTS[name](result).partition("\n")[0].split(",") for name in RELEASED_HEADERS}
+    for name, released in RELEASED_HEADERS.items():
+        assert headers[name][: released.count(",") + 1] == released.split(",")
+    assert list(result.table()) == headers["policies.csv"]
+    assert set(headers["policies.csv"]) == {*result.figures[0], "verdict"}
 
 
 def test_names_stay_text_in_every_file(city, tmp_path):

@@ -13,11 +13,21 @@ from ermcore.report.formats import records
 from ermcore.report.html import is_report
 from ermcore.spreadsheets import csv_text
 
+_AFTER_THE_VERDICT = (
+    *("mean_first_on_scene_s", "post_hours_per_unit_day"),
+    *("median_diff_s", "median_diff_low_s", "median_diff_high_s"),
+    *("p90_diff_s", "p90_diff_low_s", "p90_diff_high_s"),
+)
+"""Programs read policies.csv by position, so the fields added since version 0.1.0 come last."""
+
 
 def rows_with_verdicts(result: ComparisonResult) -> list[dict[str, Any]]:
-    return [
-        row | {"verdict": text} for row, text in zip(result.figures, wording.verdicts(result), strict=True)
-    ]
+    rows = []
+    for figures, verdict in zip(result.figures, wording.verdicts(result), strict=True):
+        row = figures | {"verdict": verdict}
+        last = {name: row.pop(name) for name in _AFTER_THE_VERDICT}
+        rows.append(row | last)
+    return rows
 
 
 def summary(result: ComparisonResult) -> dict[str, Any]:
