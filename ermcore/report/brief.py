@@ -7,10 +7,13 @@ import pandas as pd
 
 from ermcore.clock import minutes_and_seconds
 from ermcore.deployment.brief import Brief, Prices
+from ermcore.experiments.comparison.design import plain_name
 from ermcore.experiments.comparison.intervals import interval_of
 from ermcore.outputs import OutputFile
+from ermcore.planners.base import PolicySettings
+from ermcore.planners.moveup import Moveup
 from ermcore.report import plans
-from ermcore.report.formats import counted, signed, spelled
+from ermcore.report.formats import counted, signed, spelled, time_of_day
 from ermcore.report.html import is_report, render
 from ermcore.report.validation.wording import history_line
 
@@ -76,21 +79,11 @@ def changes(brief: Brief) -> list[tuple[str, list[str]]]:
         kept = np.delete(brief.options[0].fleet, moves["unit"].to_numpy(int) - 1)  # type: ignore[arg-type]
         new = np.bincount(option.fleet, minlength=len(sites)) - np.bincount(kept, minlength=len(sites))
         new -= sites["name"].map(moves["to_station"].value_counts()).fillna(0).to_numpy(int)
-        steps.append(
-            (f"Add {counted(added, 'unit')}, at these stations.", np.repeat(sites["name"], new).tolist())
-        )
+        where = "this station" if added == 1 else "these stations"
+        steps.append((f"Add {counted(added, 'unit')}, at {where}.", np.repeat(sites["name"], new).tolist()))
     if option.fleet is None:
-        policy = option.policy
-        limit = "" if policy.most_loss_s is None else f", with {policy.most_loss_s:g} s as the most to lose,"
         moved = brief.figures[brief.recommended]["relocations_per_unit_day"]
-        steps.append(
-            (
-                f"At each dispatch and release, send free units where {policy.title.lower()}{limit} "
-                f"advises (“Advice now”, on the Plan page). A waiting crew is moved about {moved:.0f} times "
-                "a day.",
-                [],
-            )
-        )
+        steps.append((_rebalancing_step(option.policy, moved), []))
     return [(text, _shortened(lines)) for text, lines in steps]
 
 
@@ -135,7 +128,8 @@ def small_print(brief: Brief) -> list[str]:
     context, prices = brief.options[0].context, brief.prices
     level, unit = context.priorities.levels[0], context.city.distance_unit.removesuffix("s")
     listed = [
-        f"{getattr(prices, name):,.{2 * (name == 'mile')}f} {per}"
+        f"{getattr(prices, name):,.2f}".removesuffix(".00")
+        + f" {per}"
         + " (an example)" * (name not in prices.model_fields_set)
         for name, per in (
             ("mile", f"a {unit}"),
@@ -209,6 +203,17 @@ def summary(brief: Brief) -> dict[str, Any]:
     }
 
 
+def _rebalancing_step(policy: PolicySettings, relocations: float) -> str:
+    """Only move-up is sure to decide at each dispatch and release, and to keep to `most_loss_s`."""
+    order = f"Send free units where {plain_name(policy)} advises"
+    if isinstance(policy, Moveup):
+        limit = "" if policy.most_loss_s is None else f", with {policy.most_loss_s:g} s as the most to lose,"
+        order = f"At each dispatch and release, send free units where move-up{limit} advises"
+    times = round(relocations)
+    often = {0: "less than once", 1: "about once"}.get(times, f"about {times} times")
+    return f"{order} (“Advice now”, on the Plan page). A waiting crew is moved {often} a day."
+
+
 def _titled(brief: Brief, rows: list[list[str]], columns: list[str]) -> pd.DataFrame:
     titles = [option.title + " ★" * (arm == brief.recommended) for arm, option in enumerate(brief.options)]
     return pd.DataFrame(rows, pd.Index(titles, name="Option"), columns).reset_index()
@@ -226,7 +231,8 @@ def _urgent_clause(brief: Brief, row: dict[str, Any]) -> str:
 
 
 def _rests_on_examples(brief: Brief, row: dict[str, Any]) -> bool:
-    return not brief.prices.model_fields_set >= (set(Prices.model_fields) if row["buys"] else {"mile"})
+    used = {"mile": True, "unit_hour": row["buys"], "station": row["option"] == "station"}
+    return any(is_used and name not in brief.prices.model_fields_set for name, is_used in used.items())
 
 
 def _losers_text(row: dict[str, Any]) -> str:
@@ -264,11 +270,13 @@ def _passed_over(brief: Brief) -> str:
 
 def _post_limits(brief: Brief) -> str:
     scenario = brief.calls.scenario
-    hours = f" They are open from {scenario.post_from_hour:g} h to {scenario.post_to_hour:g} h."
+    hours = (
+        f" They are open from {time_of_day(scenario.post_from_hour)} to {time_of_day(scenario.post_to_hour)}."
+    )
     most = (
         ""
         if scenario.post_hours is None
-        else f" No crew waits there over {scenario.post_hours:g} hours a day."
+        else f" No crew waits there over {counted(scenario.post_hours, 'hour')} a day."
     )
     return hours * (scenario.post_from_hour % 24 != scenario.post_to_hour % 24) + most
 

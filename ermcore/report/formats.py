@@ -32,8 +32,19 @@ def located(place: str) -> str:
     return place[0].lower() + place[1:] if place.startswith(("Near ", "Around ")) else f"in {place}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: float, noun: str) -> str:
+    """Such as "1 unit", "1,200 calls" or "0.5 hours"."""
+    return f"{count:,.12g} {noun}{'' if count == 1 else 's'}"
+
+
+def time_of_day(hour: float) -> str:
+    """7.5 reads as 07:30."""
+    return "{:02d}:{:02d}".format(*divmod(round(60 * hour), 60))
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves the other letters alone."""
+    return text[:1].upper() + text[1:]
 
 
 def time_text(seconds: float | None) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 from ermcore.experiments.comparison.intervals import interval_of
 from ermcore.experiments.fragility import Fragility
 from ermcore.report.comparison import wording
-from ermcore.report.formats import located, longer, signed, spelled
+from ermcore.report.formats import located, longer, spelled
 
 
 def losses_verdict(result: Fragility) -> list[str]:
@@ -19,9 +19,13 @@ def losses_verdict(result: Fragility) -> list[str]:
             f"Losing {_lost(worst)} hurts one place most: calls {located(worst['place'])} wait "
             f"{longer(worst['place_cost_s'])}."
         )
-    if pd.notna((worst := table.iloc[0])["cost_s"]):
+    worst = table.iloc[0]
+    if (cost := interval_of(worst.to_dict(), "cost{}_s")).value is not None:
+        chance = "" if cost.clear else " That may be chance."
         said.append(
-            f"Losing {_lost(worst)} costs most across the city: {signed(worst['cost_s'])} s on the mean."
+            f"Losing {_lost(worst)} costs most across the city: {spelled(cost)} on the mean.{chance}"
+            if cost.value > 0
+            else "No loss lengthens the city's mean response on these calls."
         )
     return said
 

@@ -20,7 +20,7 @@ from ermcore.experiments.papers.findings import (
 )
 from ermcore.outputs import OutputFolder, starts_like
 from ermcore.report.comparison import wording
-from ermcore.report.formats import records, spelled, time_text
+from ermcore.report.formats import counted, records, spelled, time_text
 from ermcore.report.html import is_report, render
 from ermcore.report.validation.wording import history_line
 from ermcore.spreadsheets import csv_text
@@ -161,7 +161,7 @@ def _quantity_text(quantity: Quantity | str | None) -> str:
         case MilesAStep(miles):
             return " and ".join(f"{each:.2f}" for each in miles)
         case BestRadius(radius, second, difference):
-            return f"{radius} miles; against {second}, {spelled(difference)}"
+            return f"{counted(radius, 'mile')}; against {second}, {spelled(difference)}"
         case SquaredErrors(ours, theirs):
             return f"{ours:,.0f} s² against {theirs:,.0f} s²"
     assert_never(quantity)

@@ -66,7 +66,7 @@ def change_text(figures: Mapping[str, Any], name: str = "gain{}_s") -> str:
 def stations_verdict(plans: StationPlans) -> str:
     first, best = plans.figures.index[0], plans.figures.loc[plans.best]
     fastest = (
-        f"The fastest plan for {len(plans.fleets[first])} units on the training days is "
+        f"The fastest plan for {counted(len(plans.fleets[first]), 'unit')} on the training days is "
         f"“{PLAN_TITLES[plans.best]}”. On later days its mean response is "
         f"{minutes_and_seconds(best['mean_s'])}."
     )
@@ -137,16 +137,16 @@ def curve_verdict(curve: FleetCurve) -> str | None:
     if curve.target_s is None or curve.floor_s is None:
         return None
     today = curve.scenario_units
-    lead = f"“{curve.match.title}” with {today} units sets the target. " if curve.match else ""
+    lead = f"“{curve.match.title}” with {counted(today, 'unit')} sets the target. " if curve.match else ""
     target = f"{lead}A {MEASURES[curve.measure]} of {minutes_and_seconds(curve.target_s)}"
     figures, needed = curve.points.set_index("units")[f"{curve.measure}_s"], curve.needed
     if not needed:
         return (
-            f"{target} is out of reach with up to {figures.index.max()} units. With a unit always free at "
-            f"every station it would be {minutes_and_seconds(curve.floor_s)}: a lower figure takes new "
-            "stations."
+            f"{target} is out of reach with up to {counted(figures.index.max(), 'unit')}. With a unit "
+            f"always free at every station it would be {minutes_and_seconds(curve.floor_s)}: a lower figure "
+            "takes new stations."
         )
-    met = f"{target} needs {needed} units under “{curve.policy.title}”; the scenario has {today}."
+    met = f"{target} needs {counted(needed, 'unit')} under “{curve.policy.title}”; the scenario has {today}."
     assert curve.gap is not None
     gap, (fewest, most) = spelled(curve.gap, "\u00a0s"), curve.plausible
     checked = f"{met} That was chosen on training days. On later ones it is {gap} from the target"
@@ -193,12 +193,13 @@ def advice_verdict(advice: Advice) -> str:
     within = minutes_and_seconds(advice.within_s)
     was, will_be = (minutes_and_seconds(found[f"drive_{when}_s"]) for when in ("before", "after"))
     if not count:
+        reach = "unit reaches" if found["free"] == 1 else "units reach"
         return (
-            f"No move is advised. The free units reach {found['cover_before']:.0%} of the next hour's calls "
+            f"No move is advised. The free {reach} {found['cover_before']:.0%} of the next hour's calls "
             f"within a {within} drive, and the mean drive is {was}."
         )
     return (
-        f"Move {count} of {found['free']} free units. Cover within a {within} drive goes from "
+        f"Move {count} of {counted(found['free'], 'free unit')}. Cover within a {within} drive goes from "
         f"{found['cover_before']:.1%} to {found['cover_after']:.1%}, and the mean drive "
         f"from {was} to {will_be}."
     )

@@ -24,11 +24,11 @@ def verdict(plan: PostPlan) -> str:
     if plan.posts.empty:
         return "No post would shorten the drives of this fleet."
     hours = plan.posts["hours_a_day"]
+    most = f", and up to {hours.max():.0f} at one" if len(hours) > 1 else ""
     return (
         f"With {counted(len(plan.posts), 'post')}, the mean response changes by {change_text(plan.figures)}, "
-        "to "
-        f"{minutes_and_seconds(plan.figures['mean_s'])}. Crews wait at posts for {hours.sum():,.0f} hours a "
-        f"day in all, and up to {hours.max():.0f} at one."
+        f"to {minutes_and_seconds(plan.figures['mean_s'])}. Crews wait at posts for "
+        f"{counted(round(hours.sum()), 'hour')} a day in all{most}."
     )
 
 

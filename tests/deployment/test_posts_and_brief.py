@@ -105,7 +105,7 @@ def test_every_option_can_be_spelled_out(weighed, arm):
     vars(chosen)["recommended"] = arm
     steps = dict(brief.changes(chosen))
     added = weighed.options[arm].context.scenario.units - 4
-    assert len(steps.get("Add 1 unit, at these stations.", [])) == added
+    assert len(steps.get("Add 1 unit, at this station.", [])) == added
     assert steps or weighed.options[arm].key == "restaff"
 
 
@@ -123,6 +123,40 @@ def test_the_brief_says_how_it_chose_and_when_another_option_is_as_good(weighed)
     assert (twins.as_good, apart.as_good) == (2, None)
     assert apart.figures[2]["diff_high_s"] < 0
     assert "“Add 2 posts” does as well" in brief.recommendation(twins)
+
+
+@pytest.mark.parametrize(
+    ("policy", "moved", "order", "often"),
+    [
+        (
+            "moveup",
+            0.3,
+            "At each dispatch and release, send free units where move-up advises",
+            "less than once",
+        ),
+        ("queue:most_loss_s=20", 1.2, "Send free units where Queue (most_loss_s=20) advises", "about once"),
+        ("mmcts", 4.6, "Send free units where MMCTS advises", "about 5 times"),
+    ],
+)
+def test_the_step_to_rebalance_says_what_that_policy_does(weighed, policy, moved, order, often):
+    option = replace(weighed.options[3], policy=parse_policy(policy))
+    chosen = replace(weighed, options=(weighed.options[0], option))
+    vars(chosen).update(recommended=1, figures=[{}, {"relocations_per_unit_day": moved}])
+    ((step, _),) = brief.changes(chosen)
+    assert step == f"{order} (“Advice now”, on the Plan page). A waiting crew is moved {often} a day."
+
+
+@pytest.mark.parametrize(("arm", "is_example"), [(6, False), (7, True)])
+def test_a_cost_is_called_an_example_only_if_it_uses_an_example_price(weighed, arm, is_example):
+    chosen = replace(weighed, prices=Prices(mile=2, unit_hour=37.5))
+    vars(chosen)["recommended"] = arm
+    vars(chosen)["figures"] = [
+        row | {"loses": [{"name": "A", "diff_s": 1, "diff_low_s": 0}]} for row in weighed.figures
+    ]
+    assert ("at example prices" in brief.recommendation(chosen)) == is_example
+    assert (
+        "2 a mile, 37.50 a unit-hour, 600,000 a station a year (an example)" in brief.small_print(chosen)[3]
+    )
 
 
 def test_with_a_static_policy_no_option_claims_to_rebalance():

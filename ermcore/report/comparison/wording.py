@@ -119,8 +119,8 @@ def mileage_verdict(result: ComparisonResult) -> str:
     row, city = result.figures[best], result.design.city
     saved, extra, unit = -row["diff_s"], row[EXTRA_MILES] * city.distance_scale, city.distance_unit
     opening = f"For the {unit}, {row['name']} does best on these days: {saved:,.1f} s sooner than {reference}"
-    if extra <= 0:
-        return f"{opening}, with no more driving."
+    if round(extra, 1) <= 0:
+        return f"{opening}, with {'hardly any' if extra > 0 else 'no'} more driving."
     each = unit.removesuffix("s")
     rate = f"{saved / extra:,.1f} s for each {each}"
     return f"{opening}, for {extra:,.1f} more {unit} per unit per day, or {rate}."
@@ -204,8 +204,7 @@ def notes(result: ComparisonResult) -> list[str]:
             f"Up to {left_over_share:.0%} of calls were still waiting when their run ended. Each run starts "
             "afresh, so a backlog that grows from day to day is understated. Longer runs ("
             + option("block_days")
-            + ") "
-            "show it."
+            + ") show it."
         )
     elif left_over_share > BACKLOG_SHARE:
         found.append(
@@ -220,9 +219,9 @@ def notes(result: ComparisonResult) -> list[str]:
 
 def method(design: ComparisonDesign) -> list[str]:
     """How the figures were made."""
-    block, warm_up = (
-        design.blocks[0],
-        f"after a warm-up of {design.warm_up_hours:g} hours that is not counted",
+    block, hours = design.blocks[0], design.warm_up_hours
+    warm_up = (
+        f"after a warm-up of {counted(hours, 'hour')} that is not counted" if hours else "with no warm-up"
     )
     span = "day" if block.days == 1 or block.by_day else f"block of {block.days} days"
     return [
@@ -231,9 +230,11 @@ def method(design: ComparisonDesign) -> list[str]:
         f"The days are run one after another, {warm_up}."
         if block.by_day
         else f"Each {span} is its own run, {warm_up}.",
-        f"The 95% intervals rest on {counted(design.sample_count, 'sample')} of calls, each a "
-        f"{span}. They cover chance, not errors in the model. About 1 in 20 looks clear by chance alone, "
-        "which matters in a long table or a map.",
+        f"The 95% intervals rest on {design.sample_count:,} samples of calls, each a {span}. They cover "
+        "chance, not errors in the model. About 1 in 20 looks clear by chance alone, which matters in a long "
+        "table or a map."
+        if design.sample_count > 1
+        else f"One {span} is a single sample of calls, which gives no intervals. Any difference may be luck.",
         "A response is the delay for call handling and turnout, the wait for a free unit, and the drive.",
         IDEAL_RESPONSE,
     ]

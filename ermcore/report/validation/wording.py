@@ -6,6 +6,7 @@ from datetime import timedelta
 from ermcore.city.city import City
 from ermcore.clock import minutes_and_seconds
 from ermcore.experiments.validation.check import Row, Validation, usual_validation
+from ermcore.report.formats import counted
 from ermcore.sim.context import RunContext, run_context
 from ermcore.sim.engines import engine_places
 from ermcore.sim.scenario import Scenario
@@ -38,7 +39,8 @@ def setting(validation: Validation) -> str:
     whose = "the first ambulance" if validation.real.of_ambulances else "the first unit of any kind"
     calls = "the same calls" if validation.replayed else "calls sampled from the forecast for those days"
     return (
-        f"{validation.overall['real']['calls']:,} real responses from {days(validation)}, {seen}, against "
+        f"{counted(validation.overall['real']['calls'], 'real response')} from {days(validation)}, "
+        f"{seen}, against "
         f"{calls}, simulated with no rebalancing. A response runs from the call until {whose} arrives."
     ) + ELSEWHERE * (not validation.real.of_ambulances and len(engine_places(validation.context)) > 0)
 
@@ -63,7 +65,7 @@ def trust(validation: Validation) -> str:
     # With few calls, even a perfect model is some way off.
     distance = validation.overall["ks"] - 0.5 / math.sqrt(real["calls"])
     if real["calls"] < FEW_CALLS:
-        verdict = f"With only {real['calls']:,} real responses, this is a weak check of the model"
+        verdict = f"With only {counted(real['calls'], 'real response')}, this is a weak check of the model"
     elif not validation.held_out:
         verdict = "This is no true test, since the model was fitted to some of these days"
     elif distance <= CLOSE[0] and error <= CLOSE[1]:

@@ -6,7 +6,7 @@ from typing import Any
 from ermcore import clock
 from ermcore.city.city import City
 from ermcore.experiments.what_if.changes import Change
-from ermcore.report.formats import counted
+from ermcore.report.formats import counted, time_of_day
 from ermcore.settings import Settings
 from ermcore.sim.scenario import Scenario
 from ermcore.sim.scenario_events import (
@@ -84,4 +84,4 @@ def _when(span: Span, city: City, day: date) -> str:
 
 
 def _hours(span: Shift | Surge) -> str:
-    return "–".join(f"{int(hour):02d}:{round(hour % 1 * 60):02d}" for hour in (span.from_hour, span.to_hour))
+    return f"{time_of_day(span.from_hour)}–{time_of_day(span.to_hour)}"

@@ -29,6 +29,9 @@ def html_report(fixed: Impact, rebalanced: Impact | None = None) -> str:
             city, fixed.by_cell, "The change without rebalancing", gain_map.fitted_scale(fixed.by_cell)
         ),
         map_caption=sentences.MAP_CAPTION,
-        tables=[(table.head(MOST_ROWS.get(name, MOST_AREAS)), len(table)) for name, table in found.items()],
+        tables=[
+            (table.head(MOST_ROWS.get(name, MOST_AREAS)), len(table), name == tables.PRIORITY)
+            for name, table in found.items()
+        ],
         notes=[sentences.setting(fixed), sentences.METHOD, *notes, history_line(city, what_if.planned)],
     )

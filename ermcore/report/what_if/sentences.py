@@ -11,7 +11,7 @@ from ermcore.experiments.comparison.intervals import Interval
 from ermcore.experiments.what_if.impact import Impact, recovered, units_by_station
 from ermcore.experiments.what_if.places import FEWEST_SAMPLES
 from ermcore.report.comparison.wording import UNLIKE_STARTS
-from ermcore.report.formats import counted, located, longer, signed, spelled
+from ermcore.report.formats import capitalised, counted, located, longer, signed, spelled
 from ermcore.report.validation.wording import DRIVE_ONLY
 from ermcore.sim.context import run_context
 from ermcore.sim.scenario_events import Failure
@@ -23,8 +23,8 @@ MAP_CAPTION = (
 )
 METHOD = (
     "Brackets hold 95% intervals, which cover chance and not errors in the model. Plus is later, and minus "
-    "sooner. A place is named, or marked as clear, only if its change stands out even when every place is "
-    "tested at once."
+    "sooner. A place is named only if its change stands out even when every place is tested at once. The "
+    "map's cells are tested one by one, so a lone mark may be chance."
 )
 
 
@@ -90,10 +90,8 @@ def missed_targets(impact: Impact) -> str:
         and not (rise.clear and rise.value * (there.value or 0) > 0)
     ):
         city = _more(rise) if rise.clear else "there is no clear change"
-        where = located(place["name"])
-        return (
-            f"{where[0].upper()}{where[1:]}, {_more(there)} {miss} {period(impact)}; across the city, {city}."
-        )
+        where = capitalised(located(place["name"]))
+        return f"{where}, {_more(there)} {miss} {period(impact)}; across the city, {city}."
     if not rise.clear:
         return f"There is no clear change in how many {miss}."
     return f"Across the city, {_more(rise)} {miss} {period(impact)}, on average."
@@ -120,18 +118,19 @@ def closed_stations(impact: Impact) -> str:
         return ""
     names, units = _listed(closed.index.tolist()), int(closed["planned"].sum())
     if not units:
-        return f"No unit starts at {names}, so only a policy that rebalances would miss it."
-    whose = f"The {'unit' if units == 1 else f'{units} units'} of {names}"
-    if stations["changed"].sum() < stations["planned"].sum():
-        whose, verb = f"The fleet is smaller, and without {names} it", "gains a unit at"
-    else:
-        verb = "waits instead at" if units == 1 else "wait instead at"
+        them = "it" if len(closed) == 1 else "them"
+        return f"No unit starts at {names}, so only a policy that rebalances would miss {them}."
     takers = stations.index[stations["changed"] > stations["planned"]].tolist()
+    is_spread = len(takers) > units
     if not takers:
         return f"The fleet is smaller too, and no other station gains a unit from {names}."
-    if len(takers) > units:
-        return f"{whose} {'stays' if units == 1 else 'stay'} in service, and the fleet is spread anew."
-    return f"{whose} {verb} {_listed(takers)}."
+    if stations["changed"].sum() < stations["planned"].sum():
+        change = "is spread anew" if is_spread else f"gains a unit at {_listed(takers)}"
+        return f"The fleet is smaller, and without {names} it {change}."
+    whose, s = (f"The unit of {names}", "s") if units == 1 else (f"The {units} units of {names}", "")
+    if is_spread:
+        return f"{whose} stay{s} in service, and the fleet is spread anew."
+    return f"{whose} wait{s} instead at {_listed(takers)}."
 
 
 def recovery(fixed: Impact, rebalanced: Impact, *, so_far: bool = False) -> str:
@@ -148,7 +147,7 @@ def recovery(fixed: Impact, rebalanced: Impact, *, so_far: bool = False) -> str:
         figure = f"calls {located(place['name'])} wait {times}, or {spelled(there, decimals=0)}"
         shares = {"there": recovered(fixed.in_place(place["name"]), there)} | shares
     known = [f"{words} {where}" for where, share in shares.items() if (words := _share(share))]
-    known[1:] = [words.replace(" of the harm", "", 1) for words in known[1:]]
+    known[1:] = [words.replace("the harm", "it", 1) for words in known[1:]]
     if known:
         return f"{opening}, over {repeats}, {figure}. It recovers {', and '.join(known)}."
     is_harm = any(share.value is not None for share in shares.values())

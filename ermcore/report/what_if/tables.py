@@ -6,7 +6,7 @@ from ermcore.clock import minutes_and_seconds
 from ermcore.experiments.comparison.intervals import interval_of
 from ermcore.experiments.what_if import places
 from ermcore.experiments.what_if.impact import Impact
-from ermcore.report.formats import spelled, time_text
+from ermcore.report.formats import capitalised, records, spelled, time_text
 from ermcore.report.what_if.sentences import amount, period
 
 NEIGHBOURHOOD, PRIORITY = "neighbourhood", "priority"
@@ -36,9 +36,9 @@ def by_division(
 ) -> pd.DataFrame:
     found = figures(fixed, division)
     found = found[found["sure_s"] != 0] if clear_only and division != PRIORITY else found
-    rows = found.astype(object).where(found.notna(), None).to_dict("records")
+    rows = records(found)
     table = {
-        division.capitalize(): [row["name"] for row in rows],
+        capitalised(division): [row["name"] for row in rows],
         f"Calls {period(fixed)}": [amount(row["calls"] / fixed.periods) for row in rows],
         "As planned": [time_text(row["base_mean_s"]) for row in rows],
         "What if": [time_text(row["mean_s"]) for row in rows],
