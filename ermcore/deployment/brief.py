@@ -200,6 +200,8 @@ def weigh_options(
     result = run_design(
         ComparisonDesign(test_calls.city, arms, (block,), test_calls.replay), progress=progress
     )
+    if any(row["diff_s"] is None for row in result.figures):
+        raise test_calls.none_answered()
     return Brief(test_calls, options, result, rebalancing, prices or Prices(), budget)
 
 

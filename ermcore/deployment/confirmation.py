@@ -100,12 +100,12 @@ class ConfirmationCalls:
         """The calls, as answered by a fleet that starts at these stations."""
         calls = self.simulated(scenario, stations, policy).calls().dropna(subset="response_s")
         if calls.empty:
-            raise InputError(
-                f"No call is answered in the {self.days:,}-day period from {self.start}. Give more "
-                + option("days")
-                + "."
-            )
+            raise self.none_answered()
         return calls
+
+    def none_answered(self) -> InputError:
+        period = f"the {self.days:,}-day period from {self.start}"
+        return InputError(f"No call is answered in {period}. Give more " + option("days") + ".")
 
     def described(self) -> dict[str, Any]:
         return {

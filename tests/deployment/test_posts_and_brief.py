@@ -159,6 +159,11 @@ def test_a_cost_is_called_an_example_only_if_it_uses_an_example_price(weighed, a
     )
 
 
+def test_a_brief_on_no_calls_is_refused():
+    with pytest.raises(ermcore.InputError, match="No call is answered in the 10-day period"):
+        weigh_options(on(fitted_scenario(4, growth=0)), posts=1, more_units=0)
+
+
 def test_with_a_static_policy_no_option_claims_to_rebalance():
     found = weigh_options(on(fitted_scenario(4)), posts=2, more_units=0, rebalancing=parse_policy("static"))
     assert [option.key for option in found.options] == ["today", "restaff", "posts", "station"]
