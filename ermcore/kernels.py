@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast
 
 import numba
 from numba.core import event
@@ -12,6 +12,9 @@ from ermcore.kernel_cache import KernelCache
 from ermcore.kernel_compiler import InnerKernel, Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+Switch = Literal[True] | None
+"""Off is None, since numba then leaves out the code that an argument switches on, and does not compile it."""
 
 _ALWAYS: dict[str, Any] = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _USUALLY = {"_nrt": True, "forceinline": False, "fastmath": False}

@@ -1,15 +1,10 @@
 """Which call is next, and which unit takes it: by priority and then by time, and always the nearest."""
 
-from typing import Literal
-
-from ermcore.kernels import lean_kernel
+from ermcore.kernels import Switch, lean_kernel
 from ermcore.sim.dynamics import from_here, link_left, nearest_free, ordinary_seconds
 from ermcore.sim.legs import close_way_home, write_leg
 from ermcore.sim.records import GIVEN_UP, MOBILISING, RESPOND, RESPONDING, WAITING
 from ermcore.sim.statuses import RunState, start_call
-
-Switch = Literal[True] | None
-"""Off is None, since numba then leaves out the code that an argument switches on, and does not compile it."""
 
 
 @lean_kernel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ermcore.kernels import hot_kernel, kernel, lean_kernel
-from ermcore.sim.dispatch import Switch, dispatch_next, join_queue
+from ermcore.kernels import Switch, hot_kernel, kernel, lean_kernel
+from ermcore.sim.dispatch import dispatch_next, join_queue
 from ermcore.sim.dynamics import rebalance
 from ermcore.sim.legs import close_way_home, open_way_home
 from ermcore.sim.records import FREE, MOVE, NEVER, REBALANCE, RETURN

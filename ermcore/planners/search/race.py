@@ -4,6 +4,7 @@ Every action is rolled out on the same chains, in rounds. After each round the c
 and a field of rivals stops once one of them has clearly won. This is the racing of Maron and Moore (1993).
 """
 
+import math
 import time
 from typing import NamedTuple
 
@@ -240,7 +241,7 @@ def _judge(field: np.ndarray, confidence: float, most_chains: int) -> int:
         standing = field[action]
         if standing.running:
             gain, error = _mean_and_error(standing)
-            needed = confidence * error * np.sqrt(standing.chains / most_chains)
+            needed = confidence * error * math.sqrt(standing.chains / most_chains)
             standing.running = gain + BEATEN_ERRORS * error >= max(to_beat, needed + LEAST_GAIN)
             standing.assured = gain - confidence * error if standing.running else 0.0
             running += standing.running
@@ -255,6 +256,6 @@ def _judge(field: np.ndarray, confidence: float, most_chains: int) -> int:
 @hot_kernel
 def _mean_and_error(standing: Record) -> tuple[float, float]:
     mean = standing.total / standing.chains
-    return mean, np.sqrt(
+    return mean, math.sqrt(
         max(standing.squares / standing.chains - mean * mean, 0.0) / max(standing.chains - 1, 1)
     )

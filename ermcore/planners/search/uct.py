@@ -4,11 +4,12 @@ A node is the fleet at a moment of decision. The root's actions are given. Below
 to move one free unit. A new node is valued by a rollout in which nobody is rebalanced.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ermcore.kernels import hot_kernel, kernel
+from ermcore.kernels import Switch, hot_kernel, kernel
 from ermcore.planners.rollout import copy_units, serve
 from ermcore.planners.search.actions import RootActions
 from ermcore.sim.dynamics import face, free_homed_at, miles_to, rebalance, seconds_to_station
@@ -70,7 +71,6 @@ class _Tree(NamedTuple):
     weights: np.ndarray
 
 
-@kernel
 def search_chains(
     tables: TravelTables,
     problem: SearchProblem,
@@ -83,14 +83,30 @@ def search_chains(
     each root action's cost. Returns the iterations run: a tree that has been solved stops early."""
     size, fleet = max(rules.iterations, costs.shape[1]) + 1, len(problem.units)
     states, scratch = np.empty((size, fleet), UNIT), np.empty(fleet, UNIT)
-    moves = np.empty(max(fleet, 1), MOVE)
-    tree = _Tree(np.empty(size, NODE), states, scratch, moves, np.empty(len(chains.calls)))
+    moves, weights = np.empty(max(fleet, 1), MOVE), np.empty((chains.ends - chains.starts).max())
+    tree = _Tree(np.empty(size, NODE), states, scratch, moves, weights)
+    return _grow_all(
+        tables, problem, rules, chains, first, costs, tree, len(problem.others_order) > 0 or None
+    )
+
+
+@kernel
+def _grow_all(
+    tables: TravelTables,
+    problem: SearchProblem,
+    rules: SearchRules,
+    chains: Chains,
+    first: int,
+    costs: np.ndarray,
+    tree: _Tree,
+    others_move: Switch,
+) -> int:
     iterations = 0
     for row in range(len(costs)):
         chain = first + row
-        start_chain(problem, chains.transported[chain], states[0])
+        start_chain(problem, chains.transported[chain], tree.states[0])
         calls = chains.calls[chains.starts[chain] : chains.ends[chain]]
-        iterations += _grow(tables, problem, rules, calls, tree, costs[row])
+        iterations += _grow(tables, problem, rules, calls, tree, costs[row], others_move)
     return iterations
 
 
@@ -108,6 +124,7 @@ def _grow(
     calls: np.ndarray,
     tree: _Tree,
     costs: np.ndarray,
+    others_move: Switch,
 ) -> int:
     nodes = tree.nodes
     for number in range(len(calls)):
@@ -116,7 +133,7 @@ def _grow(
     count, low, high = 1, np.inf, -np.inf
     while count < len(nodes) and not nodes[0].solved:
         parent = _select(nodes, rules.exploration * (high - low))
-        cost = _expand(tables, problem, rules, calls, tree, parent, count)
+        cost = _expand(tables, problem, rules, calls, tree, parent, count, others_move)
         _back_up(nodes, count, cost)
         count, low, high = count + 1, min(low, cost), max(high, cost)
     for action in range(len(costs)):
@@ -130,12 +147,12 @@ def _select(nodes: np.ndarray, reach: float) -> int:
     """Descend by UCB1 to a node with an untried action. `reach` is its constant × the costs' range."""
     at = 0
     while nodes[at].next_action < 0:
-        bonus = reach * np.sqrt(np.log(nodes[at].visits))
+        bonus = reach * math.sqrt(math.log(nodes[at].visits))
         child, least = nodes[at].first_child, np.inf
         while child >= 0:
             node = nodes[child]
             if not node.solved:
-                bound = (node.total - bonus * np.sqrt(node.visits)) / node.visits
+                bound = (node.total - bonus * math.sqrt(node.visits)) / node.visits
                 if bound <= least:
                     at, least = child, bound
             child = node.sibling
@@ -151,6 +168,7 @@ def _expand(
     tree: _Tree,
     above: int,
     new: int,
+    others_move: Switch,
 ) -> float:
     """Try a node's next action, play on to the next decision, and roll out from there."""
     parent, units = tree.nodes[above], tree.states[new]
@@ -161,7 +179,7 @@ def _expand(
         worth = rules.mile_s * (tree.weights[parent.next_call - 1] if parent.next_call > 0 else 1.0)
         cost += worth * added_miles(tables, units, parent.time, moves)
     rebalance(tables, units, parent.time, moves)
-    if len(problem.others_order) > 0:
+    if others_move is not None:
         _follow_order(tables, problem, units, parent.time, tree.move[:1])
 
     number, time = parent.next_call, parent.time + rules.step_s
@@ -175,7 +193,7 @@ def _expand(
     tree.nodes[new].sibling, parent.first_child = parent.first_child, new
     parent.unsolved_children += 1
 
-    if above > 0 and len(moves) == 0 and len(problem.others_order) == 0:
+    if above > 0 and len(moves) == 0 and others_move is None:
         cost = parent.rollout  # which has played this very future
     else:
         copy_units(units, tree.scratch)

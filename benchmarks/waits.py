@@ -1,9 +1,10 @@
-"""The waits after installing, when nothing is compiled or cached. Run it on an idle machine.
+"""The waits that a planner meets most, against those of another version. Run it on an idle machine.
 
-    uv run python benchmarks/first_use.py [launch] [simulate] [--release FOLDER] [--turns 3]
+    uv run python benchmarks/waits.py [PART ...] [--release FOLDER] [--turns 3]
 
-`launch` is from the command to moving units in Chromium, and `simulate` is a day under `hierarchical`.
-FOLDER is a checkout of another version, which takes turns with this one on the same libraries.
+Parts: launch and simulate, with nothing compiled or cached; compare, mmcts, hierarchical, moveup, queue and
+large-queue, with the kernels compiled. FOLDER is a checkout of the other version, which takes turns with this
+one on the same libraries.
 """
 
 import argparse
@@ -13,10 +14,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 from pages import CHECKOUT, chromium, environment, new_page, painted, say, server
+
+from ermcore.files import kernel_folder
 
 POLL_MS = 50
 """Asking at every frame would make the browser draw, and take a core from what is measured."""
@@ -42,9 +46,20 @@ def simulate(checkout: Path) -> float:
         return time.perf_counter() - began
 
 
+def once_compiled(work: str, checkout: Path) -> float:
+    with tempfile.TemporaryDirectory() as empty:
+        command = [sys.executable, str(CHECKOUT / "benchmarks" / "one_wait.py"), work]
+        env = environment(checkout, empty, str(kernel_folder()))
+        return float(subprocess.check_output(command, cwd=checkout, env=env))
+
+
 PARTS: dict[str, tuple[str, Callable[[Path], float]]] = {
     "launch": ("The first launch, to moving units", launch),
     "simulate": ("The first simulate under hierarchical", simulate),
+    "compare": ("The default comparison", partial(once_compiled, "compare")),
+} | {
+    name: (f"CPU for a day of {name}", partial(once_compiled, name))
+    for name in ("mmcts", "hierarchical", "moveup", "queue", "large-queue")
 }
 
 
@@ -65,9 +80,9 @@ def main() -> None:
         for _ in range(given.turns):
             for version, checkout in versions.items():
                 seconds[version].append(measure(checkout))
-                say(f"{what}: {version}", f"{seconds[version][-1]:.1f} s")
+                say(f"{what}: {version}", f"{seconds[version][-1]:.2f} s")
         medians = {version: median(times) for version, times in seconds.items()}
-        summary = ", ".join(f"{version} {value:.1f} s" for version, value in medians.items())
+        summary = ", ".join(f"{version} {value:.2f} s" for version, value in medians.items())
         ratio = f"; {medians['release'] / medians['now']:.2f} times as fast" if given.release else ""
         print(f"Median: {summary}{ratio}\n")
 
