@@ -174,7 +174,7 @@ def profile() -> None:
         spent = Counter[str]()
         for (_, _, name), (_, _, _, inclusive_s, _) in pstats.Stats(profiler).stats.items():
             spent[name] += inclusive_s
-        parts = ("grow", "choose_moves", "chains", "cover_gained")
+        parts = ("race", "grow", "choose_moves", "chains", "cover_gained")
         shares = (f"{name} {spent[name] / spent['decide']:.0%}" for name in parts if spent[name])
         print(f"{policy}: {', '.join(shares)}")
 

@@ -76,7 +76,7 @@ class Mmcts(SearchSettings):
         advanced=True,
     )
     choices: int | None = setting(
-        3,
+        4,
         "Stations weighed",
         "A unit's nearest with room. Unset: every station, full or not.",
         advanced=True,

@@ -15,7 +15,7 @@ from ermcore.sim.context import RunContext
 from ermcore.sim.draws import Stream, generator
 from ermcore.sim.observation import Observation
 from ermcore.sim.records import Chains
-from ermcore.sim.timetable import SurgeWindow, surge_factors
+from ermcore.sim.timetable import SurgeWindow
 
 SLICES = 3
 """A horizon is cut into this many spans of steady rates."""
@@ -70,10 +70,15 @@ class DemandForecast:
     def _slices(self, observation: Observation, start: float, slice_s: float, count: int) -> np.ndarray:
         times = self.zero + start + (np.arange(count) + 0.5) * slice_s
         rates = self.forecast.rates(times, observation.history) * (self.context.scenario.growth / clock.HOUR)
-        surges = [
-            window for window in self.known_surges if window.start <= times[-1] and window.end > times[0]
-        ]
-        return rates * surge_factors(surges, times, rates.shape[1]) if surges else rates
+        first, last = self.zero + start, self.zero + start + count * slice_s
+        for surge in self.known_surges:
+            if surge.start < last and surge.end > first:
+                # By its share of each slice, or a short one could fall between their middles.
+                share = (
+                    np.diff(np.clip(np.linspace(first, last, count + 1), surge.start, surge.end)) / slice_s
+                )
+                rates = rates * (1 + share[:, None] * (surge.factors - 1))
+        return rates
 
 
 class _Span(NamedTuple):

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import ermcore
+from ermcore import Surge
 from ermcore.planners.moves import open_stations
 from ermcore.planners.registry import parse_policy
 from ermcore.planners.rollout import WORST_RESPONSE_S
@@ -16,7 +17,7 @@ from ermcore.planners.search.trees import search
 from ermcore.planners.search.uct import NO_ORDER, SearchProblem, SearchRules
 from ermcore.sim import demand_forecast
 from tests.sim.test_log_rules import town
-from tests.toys import fitted_scenario, toy_city, toy_scenario
+from tests.toys import at, fitted_scenario, toy_city, toy_scenario
 
 ROLLOUTS_ONLY = SearchRules(1, 1.44, 0.9999, 2.0, 0.0, 0.0)
 
@@ -73,7 +74,7 @@ def test_a_race_stops_as_soon_as_the_choice_is_clear():
     )
     found, rollouts = raced(context, problem, drawn(forecast, observation, 500), [1, 3], 1.5)
     assert found == [racing.Finalists(field=0, actions=[2], chains=racing.FIRST_ROUND)]
-    assert rollouts == 3 * racing.FIRST_ROUND
+    assert 2 * racing.FIRST_ROUND < rollouts <= 3 * racing.FIRST_ROUND
 
 
 @pytest.mark.parametrize(
@@ -117,3 +118,14 @@ def test_keeping_chains_between_decisions_changes_no_result(monkeypatch, policy)
     monkeypatch.setattr(demand_forecast, "_kept_draws", lambda span: {})
     pd.testing.assert_frame_equal(moves(), kept)
     assert len(kept) > 3
+
+
+@pytest.mark.parametrize("shared", [False, True])
+def test_a_known_surge_counts_in_full_however_short_it_is(shared):
+    """It lasts six minutes, between the middles of two slices, and brings an hour's calls."""
+    scenario = toy_scenario(1, surge=[Surge(factor=11, at=at(1020), hours=0.1)])
+    _, observation, forecast = at_a_moment(toy_city([2, 2], [0]), scenario, 0)
+    usual = forecast.context.usual_rates.sum() * 3600
+    chains = drawn(forecast, observation, 4000, shared=shared)
+    assert forecast.rates(observation, 3600).sum() * 3600 == pytest.approx(2 * usual, rel=0.02)
+    assert (chains.ends - chains.starts).mean() == pytest.approx(2 * usual, rel=0.04)

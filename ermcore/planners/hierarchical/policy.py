@@ -41,7 +41,7 @@ class Hierarchical(SearchSettings):
     name = "hierarchical"
     title = "Hierarchical"
     summary = "Shares the units among regions, then searches sampled futures for the best stations in each."
-    racing_budget, whole_budget = Budget(iterations=6, chains=500), Budget(iterations=32, chains=300)
+    racing_budget, whole_budget = Budget(iterations=5, chains=400), Budget(iterations=32, chains=300)
     presets: ClassVar[dict[str, dict[str, Any]]] = {
         "paper": _PAPER,
         "paper-forest": _PAPER | {"high_level": "forest"},
@@ -57,7 +57,7 @@ class Hierarchical(SearchSettings):
     after_releases: bool = setting(
         True, "Also when a unit comes free", "So it can go straight to its best station."
     )
-    mile_s: float = setting(1, "Cost of a mile (s)", "The seconds of response that a mile must save.", ge=0)
+    mile_s: float = setting(0.6, "Cost of a mile (s)", "The seconds of response that a mile must save.", ge=0)
     high_level: Literal["mmc", "mmc-drive", "forest", "off"] = setting(
         "mmc-drive",
         "Sharing among regions",

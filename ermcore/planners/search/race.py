@@ -26,9 +26,18 @@ CLEAR_ERRORS = 1.5
 MOST_FINALISTS = 3
 
 STANDING = record(
-    total="f8", squares="f8", miles_s="f8", assured="f8", chains="i4", first="i4", last="i4", running="?"
+    total="f8",
+    squares="f8",
+    miles_s="f8",
+    assured="f8",
+    chains="i4",
+    played="i4",
+    first="i4",
+    last="i4",
+    running="?",
 )
-"""An action's gains over staying put, summed over its chains. It alters `_Work.altered[first:last]`."""
+"""An action's gains over staying put, summed over its chains, of which `played` needed a rollout. It alters
+`_Work.altered[first:last]`."""
 ANSWERED = record(weight="f8", cost_before="f8", now="f8", seconds="f8", unit="i4")
 """How a call is answered if everybody stays put. `unit` is -1 for help from outside."""
 
@@ -84,7 +93,7 @@ def race(
         found.setdefault(int(fields.searchsorted(action, "right")) - 1, []).append(action)
     run = standings["chains"]
     finalists = [Finalists(at, best[:MOST_FINALISTS], int(run[best[0]])) for at, best in found.items()]
-    return sorted(finalists), int(run.sum())
+    return sorted(finalists), int(standings["played"].sum())
 
 
 @kernel
@@ -156,7 +165,7 @@ def _run_chain(
         answer = answers[number]
         answer.weight, answer.cost_before = rules.discount ** (calls[number].time - problem.now), staying
         staying += answer.weight * _serve_noting(tables, units, calls[number], problem.outside_s, answer)
-    work.standings[0].chains += 1
+    work.standings[0].played += 1
 
     for action in range(1, len(work.standings)):
         standing = work.standings[action]
@@ -172,6 +181,7 @@ def _run_chain(
             for entry in range(standing.first, standing.last):
                 index = work.altered[entry]
                 units[index] = work.alterations[int(transported[index]), entry]
+            standing.played += 1
             gain += staying - _cost_from(tables, units, calls, answers, first, problem.outside_s)
         standing.total, standing.squares = standing.total + gain, standing.squares + gain * gain
         standing.chains += 1
