@@ -55,8 +55,10 @@ def controlled(widget: Callable[..., Any], label: str, value: Any, *, key: str, 
 
     A callback can read the same from `st.session_state[key]`.
     """
-    state, edited, history = st.session_state, f"edited/{key}", f"shown/{key}"
-    is_edit = state.pop(edited, False)
+    state, history = st.session_state, f"shown/{key}"
+    # A plain dict, because a newer rerun stops a callback at its next use of the session's state.
+    edited: dict[str, bool] = state.setdefault("edited", {})
+    is_edit = edited.pop(key, False)
     version, shown, kept_then = state.get(history, (0, value, None))
     # In a closed popover a widget misses a new value, and would send its old one back. So it is replaced.
     if not is_edit and value != shown and _kept() != kept_then:
@@ -65,7 +67,7 @@ def controlled(widget: Callable[..., Any], label: str, value: Any, *, key: str, 
     # Set on every run: the browser's widget may be new, as after a change of page, while the key is not.
     state[key] = state[own] = state.get(own, value) if is_edit else value
     state[history] = (version, state[key], dict(_kept()))
-    return widget(label, key=own, on_change=lambda: state.update({edited: True}), **options)
+    return widget(label, key=own, on_change=lambda: edited.update({key: True}), **options)
 
 
 def kept(

@@ -15,6 +15,7 @@ from weakref import WeakKeyDictionary
 import folium
 import streamlit as st
 from jinja2 import Template
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit_folium import st_folium
 from xstatic.pkg import leaflet
 
@@ -42,13 +43,14 @@ def show_map(
     fixed: Any = None,
     height: int | None = None,
     on_event: Callable[[Event], None] | None = None,
-) -> Event | None:
-    """Draw a city's map, and return what its script has sent with `view.send`, once, on the run after.
+) -> None:
+    """Draw a city's map.
 
     `script` is a path in dashboard/static, and the style sheets beside it are loaded too. `data` goes to the
     page's `update` whenever it changes, and pan and zoom survive; a change of `fixed` or of city mounts a new
     map. Both may hold numpy arrays, and NaN arrives as null. With no `height`, the map reaches the foot of
-    the window. `on_event` is called before the page reruns, so it may change what widgets show.
+    the window. `on_event` hears once of each event that the script sends with `view.send`, before the page
+    reruns, so it may change what widgets show.
     """
     if city not in _base_maps:
         _base_maps[city] = to_json(base_map(city)).encode()
@@ -76,23 +78,30 @@ def show_map(
     pushed = folium.FeatureGroup()
     _Script(f"map_div.mounted.then((update) => update({_literal(data)}));").add_to(pushed)
 
-    def receive() -> None:
-        message = st.session_state[key] or {}
-        if "event" in message and message["id"] != st.session_state.get(f"{key}/heard"):
-            st.session_state.update({f"{key}/heard": message["id"], f"{key}/event": message["event"]})
-            if on_event:
-                on_event(message["event"])
+    def hear(message: Event | None) -> bool:
+        if not (on_event and message and "event" in message) or message["id"] == st.session_state.get(heard):
+            return False
+        st.session_state[heard] = message["id"]
+        on_event(message["event"])
+        return True
 
-    st_folium(
+    def hear_unless_polled() -> None:
+        # A job's poll can bring the message just ahead of its own rerun, which would stop `on_event` halfway.
+        if not ((context := get_script_run_ctx()) and context.fragment_ids_this_run):
+            hear(st.session_state[key])
+
+    heard = f"{key}/heard"
+    message = st_folium(
         base,
         key=key,
         height=height or 560,
         use_container_width=True,
         returned_objects=[],
         feature_group_to_add=pushed,
-        on_change=receive,
+        on_change=hear_unless_polled,
     )
-    return st.session_state.pop(f"{key}/event", None)
+    if hear(message):
+        st.rerun()
 
 
 def with_imports(*scripts: Path) -> list[Path]:
