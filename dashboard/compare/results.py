@@ -13,7 +13,7 @@ from ermcore.experiments.comparison import ComparisonResult, mileage, run_design
 from ermcore.report.comparison import charts, gain_map, tables, wording
 from ermcore.report.comparison.exports import EXPORTS
 
-MAP_HEIGHT, CHART_HEIGHT = 520, 240
+MAP_HEIGHT, CHART_HEIGHT = 520, 280
 REDRAW_S, DAYS_A_REDRAW_S = (1.0, 5.0), 28
 """A long comparison changes little from one second to the next, and a redraw costs the browser a lot."""
 AGAINST = "compare/against"

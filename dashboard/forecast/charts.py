@@ -52,6 +52,9 @@ def next_hours(by_hour: pd.DataFrame) -> None:
 def week(table: pd.DataFrame) -> None:
     """Without a `forecast` column, the history alone."""
     days = list(calendar.day_abbr)
+    # The line breaks at the hours that a short period lacks.
+    every_hour = pd.MultiIndex.from_product([range(7), range(24)], names=["weekday", "hour"])
+    table = table.set_index(["weekday", "hour"]).reindex(every_hour).reset_index()
     periods = [
         f"{days[day]} {hour:02d}:00" for day, hour in zip(table["weekday"], table["hour"], strict=True)
     ]

@@ -3,11 +3,11 @@
 import altair as alt
 import numpy as np
 import pandas as pd
-import streamlit as st
 
 from dashboard.city.drawing import Layer, shaded
-from dashboard.shell import address, maps
+from dashboard.shell import address, elements, maps
 from dashboard.shell.markers import POST, STAFFED_POST, STAFFED_STATION, STATION, tag, unit
+from dashboard.shell.text import ordinal
 from ermcore.city.city import City
 from ermcore.city.trips import trip_line
 from ermcore.clock import minutes_and_seconds
@@ -92,14 +92,14 @@ def next_sites(found: NextSites) -> Layer:
 
 
 def compliance(context: RunContext, table: pd.DataFrame) -> Layer:
-    rows = table.groupby("add_station")["free_units"].agg(lambda numbers: ", ".join(f"#{n}" for n in numbers))
+    rows = table.groupby("add_station")["free_units"].agg(lambda numbers: ", ".join(map(ordinal, numbers)))
     markers = [
         (STAFFED_STATION if site.name in rows else STATION)
         | {"lat": site.lat, "lon": site.lon, "tip": site.name, "label": rows.get(site.name)}
         for site in context.city.stations.itertuples()
     ]
     items = [
-        STAFFED_STATION | {"label": "# is its row in the table"},
+        STAFFED_STATION | {"label": "In the table, with its row"},
         STATION | {"label": "Not in the table"},
     ]
     return {"markers": markers, "legend": {"title": "Stations", "items": items}}
@@ -170,7 +170,7 @@ def fleet_chart(curve: FleetCurve) -> None:
             target.mark_rule(strokeDash=[6, 5], color="grey"),
             target.mark_text(text="Target", x=24, dy=-8, color="grey"),
         ]
-    st.altair_chart(alt.layer(*layers), height=520)
+    elements.altair_chart(alt.layer(*layers), height=520)
 
 
 def sites(context: RunContext, stations: np.ndarray | None) -> tuple[list[Layer], list[Layer]]:

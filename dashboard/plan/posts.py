@@ -50,11 +50,14 @@ def show(city: City) -> None:
 
 def _findings(city: City, plan: PostPlan, scenario: Scenario, base: Scenario) -> None:
     st.markdown(plain(posts.verdict(plan)))
+    gains = (plan.figures["gain_low_s"] or 0) > 0
+    if not (gains or plan.posts.empty):
+        st.warning("On the test days, these posts do not clearly shorten responses.")
     planned = scenario.changed(post=plan.scenario.post)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "In use on every page" if planned == scenario else "Use them on every page",
-            type="primary",
+            type="primary" if gains else "secondary",
             disabled=planned == scenario,
             on_click=address.remember,
             args=("assumptions", scenario_choice.differences(planned, base), {}),

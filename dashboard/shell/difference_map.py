@@ -22,11 +22,10 @@ def layers(
         for place, row in zip(city.gazetteer.addresses, cells.to_dict("records"), strict=True)
     ]
     items = [{"colour": colour, "label": label} for colour, label in scale.legend]
-    signs = [{"label": "− or +: beyond chance"}] * bool(found.signs.any())
     return {
         "cells": {"colours": found.colours, "tips": tips, "opacity": 0.8},
         "lines": _signs(city, found),
-        "legend": {"title": title, "items": items + signs},
+        "legend": {"title": title, "items": items},
     }
 
 

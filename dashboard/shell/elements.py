@@ -10,6 +10,8 @@ import streamlit as st
 from dashboard.shell.text import plain
 
 if TYPE_CHECKING:
+    from altair import TopLevelMixin
+
     from ermcore.report.charts import CaptionedChart
 
 
@@ -21,8 +23,23 @@ def table(text: pd.DataFrame, *, prose: bool = False) -> None:
 
 
 def chart(drawn: "CaptionedChart") -> None:
-    st.altair_chart(drawn.chart, width="stretch")
+    altair_chart(drawn.chart)
     st.caption(plain(drawn.caption))
+
+
+def altair_chart(drawn: "TopLevelMixin", **options: Any) -> None:
+    """Its data go inline, since a named data set raises in the browser if the chart changes as it loads."""
+    spec = drawn.to_dict()
+    datasets = spec.pop("datasets", {})
+
+    def inline(part: dict[str, Any]) -> dict[str, Any]:
+        if (name := part.get("data", {}).get("name")) in datasets:
+            part["data"] = {"values": datasets[name]}
+        for layer in part.get("layer", []):
+            inline(layer)
+        return part
+
+    st.vega_lite_chart(inline(spec), width="stretch", **options)
 
 
 def bullets(lines: Iterable[str]) -> None:

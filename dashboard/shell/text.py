@@ -24,6 +24,12 @@ def plain(text: object) -> str:
     return _PUNCTUATION.sub(r"\\\g<0>", for_page(text)).replace("\n", "  \n")
 
 
+def ordinal(rank: int) -> str:
+    """A rank on a map. "#3" would be taken for the station's own number."""
+    ending = "th" if rank % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
+    return f"{rank}{ending}"
+
+
 def show_error(error: Exception | str) -> None:
     st.error(plain(error))
 

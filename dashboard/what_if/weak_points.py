@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.player.recording import RunRequest
 from dashboard.shell import address, elements, jobs, maps
 from dashboard.shell.markers import STATION
-from dashboard.shell.text import plain
+from dashboard.shell.text import ordinal, plain
 from ermcore.experiments.fragility import FRAGILITY_DAYS, Fragility, measure_fragility
 from ermcore.report.formats import signed
 from ermcore.report.fragility import losses_notes, losses_table, losses_verdict
@@ -75,7 +75,7 @@ def show_weak_points(planned: RunRequest, what_if: RunRequest) -> None:
 def _show_table(result: Fragility) -> tuple[pd.DataFrame, str]:
     """Returns the losses as they are ranked, and the column that ranks them."""
     st.markdown(f"**{plain(' '.join(losses_verdict(result)))}**")
-    by = address.tabs("Rank by", "weak_rank", RANKINGS)
+    by = address.tabs("Rank by", "weak_rank", RANKINGS) if result.table["place"].notna().any() else "cost_s"
     order = result.table.sort_values(by, ascending=False, kind="stable").index
     table = losses_table(result).loc[order]
     table.insert(0, "Rank", range(1, len(table) + 1))
@@ -99,16 +99,16 @@ def _layers(losses: pd.DataFrame, by: str) -> dict[str, Any]:
         | {
             "lat": lat,
             "lon": lon,
-            "label": " ".join(f"#{rank}" for rank in here["rank"] if rank <= RANKS_SHOWN),
+            "label": ", ".join(ordinal(rank) for rank in here["rank"] if rank <= RANKS_SHOWN),
         }
-        | {"tip": "\n".join(f"#{row.rank}, {_tip(row)}" for row in here.itertuples())}
+        | {"tip": "\n".join(f"{ordinal(row.rank)}, {_tip(row)}" for row in here.itertuples())}
         for (lat, lon), here in ranked.groupby(["lat", "lon"], sort=False)
     ]
     labels = [f"Under {low:.3g} s", f"{low:.3g} to {high:.3g} s", f"Over {high:.3g} s"]
     items = [grade | {"label": label} for grade, label in zip(grades, labels, strict=True)]
     return {
         "markers": markers[::-1],
-        "legend": {"title": f"{LEGENDS[by]} (# is the rank)", "items": items[::-1]},
+        "legend": {"title": LEGENDS[by], "items": items[::-1]},
     }
 
 

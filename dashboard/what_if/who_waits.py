@@ -39,6 +39,7 @@ def show_who_waits(planned: RunRequest, job: jobs.Job[Answer]) -> None:
             layers = difference_map.layers(
                 planned.city, cells, "Without rebalancing", gain_map.fitted_scale(cells)
             )
+            layers["legend"]["items"] += [{"label": "− or +: beyond chance"}] * bool(layers["lines"])
         maps.show_map(planned.city, "who_waits", layers)
     with right:
         if found:

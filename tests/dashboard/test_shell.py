@@ -11,6 +11,7 @@ from streamlit.testing.v1 import AppTest
 
 import ermcore
 from dashboard.shell import jobs, maps, session, throttle
+from dashboard.shell.text import ordinal
 from ermcore.cli.serve import serve
 from ermcore.planners.registry import POLICIES
 
@@ -213,3 +214,24 @@ def test_a_list_shows_words_for_its_values_and_an_empty_limit_says_so():
     assert labelled(app.number_input, "Longest move").placeholder == "No limit"
     assert labelled(app.number_input, "Look ahead").placeholder == "Automatic"
     assert stations.set_value("tuned").run().text[0].value == "moveup:placement=tuned"
+
+
+def test_a_maps_event_is_heard_once_even_if_its_callback_never_ran(monkeypatch):
+    def page():
+        import streamlit as st
+
+        import ermcore
+        from dashboard.shell import maps
+
+        heard = st.session_state.setdefault("events", [])
+        st.text(str(heard))
+        maps.show_map(ermcore.load_city(), "map", on_event=heard.append)
+
+    monkeypatch.setattr(maps, "st_folium", lambda *_, **__: {"id": "1", "event": "click"})
+    monkeypatch.setattr(maps.published, "address", lambda *_, **__: "")
+    app = run(page)
+    assert app.text[0].value == app.run().text[0].value == "['click']"
+
+
+def test_a_rank_is_an_ordinal():
+    assert " ".join(map(ordinal, (1, 2, 3, 4, 11, 12, 21, 113))) == "1st 2nd 3rd 4th 11th 12th 21st 113th"

@@ -1,7 +1,7 @@
 // What is drawn at every frame: stations and hospitals, trips, moves, calls, units and the selection.
 
-import { outline, paint, trace, write } from "../map/canvas.js";
-import { spread } from "../map/geometry.js";
+import { outline, paint, textWidth, trace, write } from "../map/canvas.js";
+import { spread, withoutOverlaps } from "../map/geometry.js";
 import * as symbols from "../map/symbols.js";
 
 /** @import { Site } from "../map/types.js" */
@@ -11,6 +11,7 @@ import * as symbols from "../map/symbols.js";
 const ARROW_LINGERS_S = 420;
 const RIPPLE_S = 150;
 const NAMES_FROM_ZOOM = 11.5;
+const NAME_BELOW_PX = 14;
 const MOST_UNITS_SPREAD = 150;
 
 /**
@@ -32,6 +33,7 @@ export function drawFleet(frame, run) {
     ...(player.shows("stations") ? drawSites(frame, "station", (run?.setup ?? city).stations) : []),
     ...(player.shows("hospitals") ? drawSites(frame, "hospital", hospitals) : []),
   ];
+  if (frame.map.getZoom() >= NAMES_FROM_ZOOM) drawNames(frame, sites);
   if (!run) return sites;
   const units = run.unitsAt(time);
   drawTrips(frame, units);
@@ -45,17 +47,35 @@ export function drawFleet(frame, run) {
  * @param {Frame} frame
  * @param {"station" | "hospital"} type
  * @param {(Site & {capacity?: number, post?: boolean})[]} sites
- * @returns {Mark[]}
+ * @returns {(Mark & {name: string})[]}
  */
-function drawSites({ pen, pixelOf, map }, type, sites) {
+function drawSites({ pen, pixelOf }, type, sites) {
   return sites.map((site, id) => {
     const { x, y } = pixelOf([site.lat, site.lon]);
     if (type === "hospital") symbols.hospital(pen, { x, y }, { closed: site.capacity === 0 });
     else if (site.post) symbols.post(pen, { x, y }, { closed: site.capacity === 0 });
     else symbols.station(pen, { x, y }, { closed: site.capacity === 0 });
-    if (map.getZoom() >= NAMES_FROM_ZOOM) write(pen, site.name, x, y + 14, "ink", 10, true);
-    return { type, id, x, y };
+    return { type, id, x, y, name: site.name };
   });
+}
+
+/**
+ * Only those that have room, so more appear as the map is zoomed in.
+ * @param {Frame} frame
+ * @param {(Mark & {name: string})[]} sites
+ */
+function drawNames({ pen, map }, sites) {
+  const size = map.getSize();
+  const seen = sites.filter(({ x, y }) => x > 0 && y > 0 && x < size.x && y < size.y);
+  const names = seen.map(({ name, x, y }) => ({
+    name,
+    x,
+    y: y + NAME_BELOW_PX,
+    width: textWidth(pen, name, 10),
+    height: 10,
+  }));
+  const taken = seen.map(({ x, y }) => ({ x, y: y - 6, width: 30, height: 24 }));
+  for (const { name, x, y } of withoutOverlaps(names, taken, [0], 2)) write(pen, name, x, y, "ink", 10, true);
 }
 
 /**

@@ -87,8 +87,8 @@ export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "
 
 /** @param {number} saved The seconds that a move is expected to take off the mean response. */
 export function gain(saved) {
-  if (Math.abs(saved) < 0.05) return "Expected to change the mean response by less than 0.1 s.";
-  return `Expected to ${saved > 0 ? `take ${seconds(saved)} off` : `add ${seconds(saved)} to`} the mean response.`;
+  if (Math.abs(saved) < 0.05) return "Expected to change the next calls’ mean response by less than 0.1 s.";
+  return `Expected to ${saved > 0 ? `take ${seconds(saved)} off` : `add ${seconds(saved)} to`} the next calls’ mean response.`;
 }
 
 /**

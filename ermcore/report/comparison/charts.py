@@ -119,4 +119,6 @@ def _with_label_places(table: pd.DataFrame, far: float, line_s: float) -> pd.Dat
     for seconds in table["seconds"]:
         label_y.append(min(seconds, label_y[-1] - line_s) if label_y else seconds)
     label_x = table["driven"] + far * leftward.map({True: -0.025, False: 0.025})
+    if leftward.all():  # In one column beside all the dots, no label lies over another policy's.
+        label_x[:] = label_x.min()
     return table.assign(leftward=leftward, label_x=label_x, label_y=label_y)
