@@ -1,7 +1,6 @@
 """One dashboard for all browser tests, and a Chromium that reaches nothing else."""
 
 import os
-import re
 import shutil
 import socket
 import subprocess
@@ -19,7 +18,14 @@ from tests.conftest import ROOT, unavailable
 
 PATIENCE_MS = 90_000
 """A first run compiles the kernels."""
-OUTSIDE = re.compile(r"^(?!http://127\.0\.0\.1:\d+/)")
+LAPTOP = {"width": 1366, "height": 768}
+FLAGS = [
+    # Every request that would leave 127.0.0.1 fails. Playwright's routes do that too, but turn the cache off.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+]
 CHROMIUMS = (
     "chromium-headless-shell",
     "chromium",
@@ -97,55 +103,65 @@ def server(chromium, server_home, tile_server, overpass):
         yield address
 
 
+def launch(playwright):
+    found = [*filter(None, map(shutil.which, CHROMIUMS)), playwright.chromium.executable_path]
+    if not Path(found[0]).exists():
+        unavailable("There is no Chromium. Put one on PATH, or run `playwright install chromium`.")
+    return playwright.chromium.launch(executable_path=found[0], args=FLAGS)
+
+
 @pytest.fixture(scope="session")
 def chromium():
     with sync_playwright() as playwright:
-        found = [*filter(None, map(shutil.which, CHROMIUMS)), playwright.chromium.executable_path]
-        if not Path(found[0]).exists():
-            unavailable("There is no Chromium. Put one on PATH, or run `playwright install chromium`.")
-        browser = playwright.chromium.launch(executable_path=found[0])
+        browser = launch(playwright)
         yield browser
         browser.close()
 
 
-@pytest.fixture
-def new_page(chromium, server):
-    """Opens a page in a browser of its own; `page.goto("/what_if")` is relative to the server.
+class Tab:
+    """A page in a browser of its own. It asks for less motion, so nothing plays until it is told to."""
 
-    The test fails if a script raises, or if the page ends on a traceback.
-    """
-    pages, errors = [], []
-
-    def open_page(**options):
-        context = chromium.new_context(
-            **{"base_url": server, "viewport": {"width": 1366, "height": 768}} | options
-        )
-        context.route(OUTSIDE, lambda route: route.abort())
+    def __init__(self, chromium, server, **options):
+        context = chromium.new_context(base_url=server, viewport=LAPTOP, reduced_motion="reduce", **options)
         context.set_default_timeout(PATIENCE_MS)
-        pages.append(context.new_page())
-        pages[-1].on("pageerror", lambda error: errors.append(error.stack or error.message))
-        return pages[-1]
+        self.page, self._errors = context.new_page(), []
+        self.page.on("pageerror", lambda error: self._errors.append(error.stack or error.message))
 
-    yield open_page
-    for page in pages:
-        if not page.is_closed():
-            errors += page.get_by_test_id("stException").all_inner_texts()
-        page.context.close()
+    def errors(self):
+        """What scripts have raised since the last call, and any traceback that the page shows."""
+        raised, self._errors = self._errors, []
+        return raised + self.page.get_by_test_id("stException").all_inner_texts()
+
+    def reset(self):
+        if self.page.url.startswith("http"):
+            # The player saves its view until its frame is gone.
+            self.page.evaluate("document.body.remove(), sessionStorage.clear(), localStorage.clear()")
+        self.page.goto("about:blank")
+        self.page.set_viewport_size(LAPTOP)
+        self.page.set_extra_http_headers({})
+        self.page.emulate_media(color_scheme="light", reduced_motion="reduce")
+
+
+@pytest.fixture(scope="session")
+def tab(chromium, server):
+    """The tests take turns in it, since a browser that has the scripts already loads a page sooner."""
+    return Tab(chromium, server)
+
+
+@pytest.fixture
+def page(tab):
+    """`page.goto("/what_if")` is relative to the server. A script that raises fails the test."""
+    yield tab.page
+    errors = tab.errors()
+    tab.reset()
     assert not errors
 
 
 @pytest.fixture
-def page(new_page):
-    return new_page()
-
-
-@pytest.fixture
-def painted_map():
-    """`painted_map(page)` waits for the page's map to be drawn, and gives its frame."""
-
-    def wait(page, index=0):
-        frames = page.locator('iframe[title*="st_folium"]')
-        frames.nth(index).content_frame.locator("body[data-painted]").wait_for()
-        return frames.nth(index).element_handle().content_frame()
-
-    return wait
+def stranger(chromium, server):
+    """A page in another browser, which has no cookie or storage in common with `page`."""
+    other = Tab(chromium, server)
+    yield other.page
+    errors = other.errors()
+    other.page.context.close()
+    assert not errors

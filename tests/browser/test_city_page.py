@@ -1,15 +1,21 @@
-import re
+"""The City page, beyond the tour."""
+
 import zipfile
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import choose, downloaded
+from tests.browser.steps import (
+    choose,
+    downloaded,
+    press,
+    upload,
+)
 from tests.building.town import write_town
 from tests.inputs.test_exports import EXPORTS
 
-THROUGH_A_PROXY = {"extra_http_headers": {"X-Forwarded-For": "127.0.0.1"}}
+THROUGH_A_PROXY = {"X-Forwarded-For": "127.0.0.1"}
 
 
 @pytest.fixture(scope="module")
@@ -17,21 +23,22 @@ def town(tmp_path_factory):
     return write_town(tmp_path_factory.mktemp("town"))
 
 
-def upload(page, slot, path):
-    with page.expect_file_chooser() as chooser:
-        page.locator(f".st-key-upload_{slot}").get_by_text("Upload", exact=True).click()
-    chooser.value.set_files(path)
-
-
-def test_by_mouse_alone_files_become_a_simulated_city_that_only_their_browser_sees(
-    new_page, painted_map, town, server_home
+def test_a_file_is_read_as_the_user_says_and_only_their_browser_sees_the_city(
+    page, stranger, town, server_home
 ):
-    page = new_page(**THROUGH_A_PROXY)
-    page.goto("/city")
-    page.get_by_role("radio", name="Build your own").click()
+    for each in (page, stranger):
+        each.set_extra_http_headers(THROUGH_A_PROXY)
+    page.goto("/city?city_view=build")
+    upload(page, "incidents1", EXPORTS / "false_utc_rhythm.csv")
+    expect(page.get_by_text("The mark looks false")).to_contain_text("Times are local")
+    page.get_by_text("Change how it is read").click()
+    page.get_by_text("Times are local, whatever they are marked", exact=True).click()
+    expect(page.get_by_text("2024-06-01 00:11 to")).to_be_visible()
+    expect(page.get_by_text("The mark looks false")).to_have_count(0)
+    press(page, "Remove")
+
     upload(page, "incidents1", town / "calls.csv")
     expect(page.get_by_text("600, of which 599 are kept")).to_be_visible()
-    assert "\n1,at 0,0" in downloaded(page, "dropped row").read_text().replace('"', "")
     page.get_by_text("Change how it is read").click()
     choose(page, "Time of the call", "Kind")
     expect(page.get_by_text("calls.csv: No row can be used")).to_be_visible()
@@ -46,18 +53,15 @@ def test_by_mouse_alone_files_become_a_simulated_city_that_only_their_browser_se
     page.locator(".st-key-heading").click()
     upload(page, "stations", town / "stations.csv")
     expect(page.get_by_text("3, of which 3 are kept")).to_be_visible()
-    expect(painted_map(page).locator(".erm-pin")).to_have_count(3)
     expect(page.get_by_text("ArcGIS")).to_have_count(0)
 
     page.reload()
     expect(page.get_by_text("600, of which 399 are kept")).to_be_visible()
     page.get_by_role("button", name="Build", exact=True).click()
     expect(page.get_by_text("My city is saved as my-city")).to_be_visible()
-    expect(page.get_by_text("No hospitals were given")).to_be_visible()
     exported = zipfile.ZipFile(downloaded(page, "↓ Summary copy")).namelist()
     assert "my-city/city.json" in exported and not any("rows" in name for name in exported)
 
-    stranger = new_page(**THROUGH_A_PROXY)
     stranger.goto(page.url)
     expect(stranger.get_by_text("not one of this browser's")).to_be_visible()
     expect(stranger.get_by_text("Medical calls (2019)")).to_be_visible()
@@ -69,36 +73,10 @@ def test_by_mouse_alone_files_become_a_simulated_city_that_only_their_browser_se
     stranger.get_by_role("radio", name="Build your own").click()
     assert "city_incidents1=" in stranger.url
     expect(stranger.get_by_text("Still needed: calls; stations.")).to_be_visible()
-    stranger.close()
 
     page.get_by_role("button", name="Add streets").click()
     upload(page, "streets", town / "roads.osm")
     expect(page.get_by_text("by road; it holds its streets")).to_be_visible()
-    page.get_by_role("link", name="Simulate it").click()
-    expect(page).not_to_have_url(re.compile("/city"))
-    expect(painted_map(page).get_by_text("These calls are real")).to_be_visible()
-
-
-def test_a_false_utc_mark_is_mended_on_the_page(new_page):
-    page = new_page()
-    page.goto("/city")
-    page.get_by_role("radio", name="Build your own").click()
-    upload(page, "incidents1", EXPORTS / "false_utc_rhythm.csv")
-    expect(page.get_by_text("The mark looks false")).to_contain_text("Times are local")
-    page.get_by_text("Change how it is read").click()
-    page.get_by_text("Times are local, whatever they are marked", exact=True).click()
-    expect(page.get_by_text("2024-06-01 00:11 to")).to_be_visible()
-    expect(page.get_by_text("The mark looks false")).to_have_count(0)
-
-
-def test_the_first_view_holds_the_model_against_history(page, painted_map):
-    page.goto("/city")
-    expect(page.get_by_text("You can trust the model's response times")).to_be_visible()
-    expect(page.get_by_role("row", name=re.compile("90th percentile 13:10"))).to_be_visible()
-    for index in range(2):
-        expect(painted_map(page, index).get_by_text("Mean response")).to_be_visible()
-    page.get_by_role("tab", name="By council districts").click()
-    expect(page.get_by_role("row", name=re.compile("^19 1,494 6:35"))).to_be_visible()
 
 
 def test_a_city_from_the_first_release_is_offered_a_rebuild(page):

@@ -1,6 +1,11 @@
 import re
+import shutil
 
 from playwright.sync_api import expect
+
+from tests.browser.steps import (
+    painted_map,
+)
 
 
 def click_map(frame):
@@ -8,7 +13,7 @@ def click_map(frame):
     frame.locator(".erm-map").click()
 
 
-def test_a_click_gets_three_routes_and_a_fleet_from_elsewhere_goes_by_straight_line(page, painted_map):
+def test_a_click_gets_three_routes_and_a_fleet_from_elsewhere_goes_by_straight_line(page):
     page.goto("/dispatch")
     frame = painted_map(page)
     expect(page.get_by_text("links between its cells")).to_be_visible()
@@ -42,3 +47,21 @@ def test_a_click_gets_three_routes_and_a_fleet_from_elsewhere_goes_by_straight_l
     page.locator("input[type=file]").first.set_input_files(upload)
     expect(page.get_by_text("dispatched by straight line")).to_be_visible()
     expect(page.get_by_text(f"Send {name}.")).to_be_attached()
+
+
+def test_one_click_adds_the_streets_and_keeps_the_choices(page, overpass, server_home):
+    page.goto('/?policy=static&assumptions={"units":20}')
+    overpass.remark = "runtime error: out of memory"
+    page.get_by_role("button", name="Add the streets").click()
+    expect(page.get_by_text("Overpass cut the streets short")).to_be_visible()
+    expect(page.get_by_role("link", name="Add the streets from a file")).to_be_visible()
+
+    overpass.remark = ""
+    page.get_by_role("button", name="Add the streets").click()
+    page.wait_for_url(re.compile("city=nashville-with-streets"))
+    expect(page.get_by_role("button", name="Add the streets")).to_have_count(0)
+    expect(page.locator("iframe").content_frame.locator(".tile").first).to_contain_text("of 20")
+    assert all(query.startswith("/interpreter") for query in overpass.asked)
+    page.get_by_role("link", name="Dispatch").click()
+    expect(page.get_by_text("Along the streets")).to_be_visible()
+    shutil.rmtree(server_home / "cities" / "nashville-with-streets")

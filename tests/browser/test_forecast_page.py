@@ -1,4 +1,4 @@
-"""The Forecast page, as a planner uses it."""
+"""The Forecast page, beyond the tour."""
 
 import json
 import re
@@ -14,7 +14,14 @@ from ermcore.city.regions import region_names
 from ermcore.demand.call_history import PeriodFilter, call_history
 from ermcore.demand.priorities import PriorityMix
 from ermcore.sim.priorities import priorities_of
-from tests.browser.steps import choose, downloaded
+from tests.browser.steps import (
+    choose,
+    downloaded,
+    painted_map,
+    press,
+    settled,
+    view,
+)
 from tests.demand import synthetic
 
 PLACES = "map_div.page.sides.map(({map}) => [map.getCenter().lat, map.getCenter().lng, map.getZoom()])"
@@ -22,13 +29,11 @@ COLOURS = """map_div.page.sides.map(({squares}) =>
   squares.map(({options}) => options.fillOpacity && options.fillColor))"""
 
 
-def test_the_maps_pan_together_follow_the_filters_and_lead_to_the_worst_miss(page, painted_map):
+def test_the_maps_pan_together_follow_the_filters_and_step_through_the_months(page):
     city = load_city()
-    page.goto("/forecast")
+    page.goto("/forecast?forecast_month=2019-04-01")
     frame = painted_map(page)
-    real_calls = city.demand().forecasts.values["scores"]["weekly"]["actual_calls"]
-    expect(page.get_by_text(f"{real_calls:,} really came")).to_be_visible()
-    expect(frame.locator(".forecast-title")).to_have_text(["Forecast", "Actual"])
+    settled(page)
     box = frame.locator(".erm-map").nth(1).bounding_box()
     assert box["y"] + box["height"] <= 768
 
@@ -57,14 +62,7 @@ def test_the_maps_pan_together_follow_the_filters_and_lead_to_the_worst_miss(pag
     assert len(json.loads(downloaded(page, "↓ GeoJSON").read_text())["features"]) == len(table) == city.cells
     expect(page.get_by_text("model did best on calls that it had not seen")).to_be_visible()
 
-    page.get_by_role("radio", name="Difference").click()
-    misses = table.assign(marked=table["beyond_chance"].notna(), size=table["difference"].abs())
-    worst = misses.sort_values(["marked", "size"], ascending=False)["address"].head(5).tolist()
-    listed = page.locator(".st-key-forecast_misses").get_by_role("button", name=re.compile(r"^[+−]\d"))
-    expect(listed).to_contain_text(worst)
-    listed.nth(1).click()
-    expect(page.get_by_text(f"{worst[1]}:")).to_be_visible()
-
+    view(page, "Month by month")
     page.get_by_role("button", name="Stations").click()
     expect(frame.locator(".leaflet-marker-pane .station:visible")).to_have_count(len(city.stations))
     page.get_by_role("button", name="Regions").click()
@@ -72,32 +70,17 @@ def test_the_maps_pan_together_follow_the_filters_and_lead_to_the_worst_miss(pag
         [f"{name} region" for name in region_names(city, 5)]
     )
 
-
-def test_by_mouse_alone_find_the_forecasts_worst_month(page, painted_map, erm):
-    months = pd.DataFrame(erm("forecast", "--backtest")["months"]).astype({"first_day": "datetime64[s]"})
-    row = (months["actual"] / months["forecast"] - 1).abs().idxmax()
-    worst, following = months.iloc[row], months.iloc[row + 1]
-    page.goto("/forecast")
-    page.get_by_role("radio", name="Month by month").click()
-    expect(page.get_by_text(f"The worst month was {worst.first_day:%b %Y}:")).to_be_in_viewport()
-    expect(page.get_by_text(f"{worst.actual:,} really came")).to_be_in_viewport()
-    expect(page.get_by_role("button", name=re.compile(r"^\+\d.* Downtown, near")).first).to_be_in_viewport()
-    expect(painted_map(page).locator(".erm-place span:visible", has_text="Madison")).to_be_visible()
-
-    page.get_by_role("button", name="▶").click()
-    expect(page.get_by_text(f"{following.actual:,} really came")).to_be_visible()
-    choose(page, "Priority", "B")
-    city, chosen = (
-        load_city(),
-        PeriodFilter(following.first_day.date(), date.fromisoformat(following.end_day)),
-    )
+    press(page, "▶")
+    may = PeriodFilter(date(2019, 5, 1), date(2019, 6, 1), "weekends")
     level = priorities_of(PriorityMix.of(city.demand())).names.index("B")
-    came = call_history(city, city.demand(), level).counts(chosen).sum()
-    assert 0 < came < following.actual / 2
-    expect(page.get_by_text(f"{came:,} really came")).to_be_visible()
+    every, of_level = (call_history(city, city.demand(), each).counts(may).sum() for each in (None, level))
+    assert 0 < of_level < every / 2
+    expect(page.get_by_text(f"{every:,} really came")).to_be_visible()
+    choose(page, "Priority", "B")
+    expect(page.get_by_text(f"{of_level:,} really came")).to_be_visible()
 
 
-def test_a_town_with_rows_shows_what_changed_and_its_single_calls(page, painted_map, tmp_path):
+def test_a_town_with_rows_shows_what_changed_and_its_single_calls(page, tmp_path):
     def one_cell_triples(hours):
         rates = synthetic.daily_wave(hours)
         rates[hours.day >= 120, 9] *= 3

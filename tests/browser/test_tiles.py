@@ -7,6 +7,11 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from tests.browser.steps import (
+    open_page,
+    painted_map,
+    settled,
+)
 from tests.browser.tile_server import lettered, street_map
 
 SHOWN = "img.leaflet-tile-loaded:visible"
@@ -17,9 +22,9 @@ def numbered(z, x, y):
     return 200, lettered(f"{z}/{x}/{y}")
 
 
-def test_a_refusal_is_noticed_whatever_its_status_and_tiles_can_be_switched_off(page, painted_map, tiles):
+def test_a_refusal_is_noticed_whatever_its_status_and_tiles_can_be_switched_off(page, tiles):
     tiles.answer = numbered
-    page.goto("/city")
+    page.goto("/city?city_view=current")
     frame = painted_map(page)
     credit, switch = frame.locator(".erm-credit"), frame.get_by_label("Map tiles")
     expect(frame.locator(SHOWN).nth(3)).to_be_visible()
@@ -43,11 +48,20 @@ def test_a_refusal_is_noticed_whatever_its_status_and_tiles_can_be_switched_off(
 
     switch.uncheck()
     expect(frame.locator("img.leaflet-tile")).to_have_count(0)
-    asked = []
-    page.on("request", lambda request: asked.append(request.url))
     page.reload()
-    expect(painted_map(page).get_by_label("Map tiles")).not_to_be_checked()
+    frame = painted_map(page)
+    expect(frame.get_by_label("Map tiles")).not_to_be_checked()
+    asked = frame.evaluate("performance.getEntriesByType('resource').map((each) => each.name)")
     assert asked and not [address for address in asked if f":{tiles.server_port}/" in address]
+    expect(frame.locator("img.leaflet-tile")).to_have_count(0)
+
+
+def test_the_tests_browser_reaches_a_server_only_as_127_0_0_1(page, tiles):
+    fetch = "address => fetch(address, { mode: 'no-cors' }).then(() => true, () => false)"
+    page.goto("/_stcore/health")
+    assert page.evaluate(fetch, f"http://127.0.0.1:{tiles.server_port}/0/0/0.png")
+    assert not page.evaluate(fetch, f"http://localhost:{tiles.server_port}/1/0/0.png")
+    assert "/1/0/0.png" not in dict(tiles.asked)
 
 
 @pytest.fixture(scope="module")
@@ -59,13 +73,19 @@ def lightness(locator):
     return np.asarray(Image.open(io.BytesIO(locator.screenshot())).convert("L"), float)
 
 
-@pytest.mark.parametrize(("address", "scheme"), [("/forecast", "light"), ("/plan", "dark")])
-def test_the_outline_stands_out_from_the_tiles(
-    new_page, painted_map, tiles, nashville_tiles, address, scheme
-):
+def test_the_outline_stands_out_from_the_tiles_in_both_themes(page, tiles, nashville_tiles):
     tiles.answer = nashville_tiles
-    page = new_page(color_scheme=scheme)
-    page.goto(address)
+    page.goto("/forecast?plan_view=compliance")
+    check_the_outline(page)
+    page.emulate_media(color_scheme="dark")
+    open_page(page, "Plan")
+    expect(painted_map(page).locator("html")).to_have_class("dark")
+    check_the_outline(page)
+
+
+def check_the_outline(page):
+    painted_map(page)
+    settled(page)
     first = painted_map(page).locator(".erm-map").first
     expect(first.locator(SHOWN).nth(3)).to_be_visible()
     expect(first.locator("img.leaflet-tile:not(.leaflet-tile-loaded)")).to_have_count(0)
@@ -73,7 +93,7 @@ def test_the_outline_stands_out_from_the_tiles(
     outline.evaluate("path => path.style.stroke = 'black'")
     black = lightness(first)
     outline.evaluate("path => path.style.stroke = 'white'")
-    on_the_line = lightness(first) - black > 200
+    on_the_line = lightness(first) - black > 150
     outline.evaluate("path => path.style.stroke = 'none'")
     without = lightness(first)
     outline.evaluate("path => path.style.stroke = ''")

@@ -1,136 +1,83 @@
-"""The questions that the What if page is for, answered with the mouse alone."""
+"""The What if page, beyond the tour."""
 
 import json
 import re
 import shutil
-from datetime import date, datetime
+import tomllib
 from urllib.parse import urlencode
 
-import numpy as np
+import pytest
 from playwright.sync_api import expect
 
-import ermcore
-from ermcore.clock import minutes_and_seconds
-from ermcore.experiments.what_if.impact import Impact
-from ermcore.experiments.what_if.repeats import WhatIf, run_repeats
-from ermcore.planners.static import Static
-from ermcore.report.what_if import sentences
-from tests.browser.steps import choose, downloaded
-from tests.browser.test_player import click_mark, pause_at, planned_to_the_end, row
+from tests.browser.steps import (
+    choose,
+    click_mark,
+    downloaded,
+    mark,
+    painted_map,
+    pause_at,
+    planned_to_the_end,
+    row,
+)
+
+MARKUP = "<b>=1+1 **few**"
+CUT_OFF = """() => [...document.querySelectorAll(".key .entry, .key label, .key .scale, .controls > *")]
+  .filter((each) => each.getBoundingClientRect().right > innerWidth || !each.offsetWidth).length"""
 
 
-def expected(city, planned, scenario):
-    what_if = WhatIf(city, planned, scenario, date(2019, 10, 1))
-    return Impact(what_if, Static(), tuple(run_repeats(what_if, Static(), range(what_if.usual_repeats))))
-
-
-def selected_unit(frame, number):
-    """Downtown, another unit may lie on top of the one that is aimed at."""
-    click_mark(frame, "unit", number)
-    expect(frame.locator(".details h3")).to_contain_text("Unit")
-    return int(frame.locator(".details h3").inner_text().removeprefix("Unit "))
-
-
-def select_hospital(frame, number, name):
-    """A unit that is handing over there takes the click, and its card leads on."""
-    click_mark(frame, "hospital", number)
-    title = frame.locator(".details h3")
-    expect(title).to_be_visible()
-    if title.inner_text() != name:
-        frame.get_by_role("button", name=f"See {name}").click()
-
-
-def test_two_units_fail_at_five_and_the_page_says_who_suffers_and_what_rebalancing_recovers(
-    page, painted_map
-):
-    page.goto("/?policy=dmexclp&what_if_repeats=14")
+def test_with_every_unit_out_the_waiting_calls_count_and_two_maps_fit_a_narrow_window(page):
+    page.set_viewport_size({"width": 820, "height": 768})
+    failure = {"failure": [{"count": 34, "at": "2019-10-01T08:00:00", "hours": 8}]}
+    page.goto(f"/what_if?policy=static&changes={json.dumps(failure)}")
     frame = painted_map(page)
     planned_to_the_end(frame)
-    pause_at(frame, 17)
-    free = frame.evaluate("map_div.page.runs[0].unitsAt(61200).filter((unit) => unit.leg.kind === 'wait')")
-    city = ermcore.load_city()
-    busiest = city.anchors[city.demand().counts.argmax()]
-    at_stations = {unit["leg"]["station"]: unit["id"] + 1 for unit in free}
-    distances = np.hypot(*(city.stations[["lat", "lon"]].to_numpy() - busiest).T)
-    first, second = (at_stations[station] for station in sorted(at_stations, key=distances.__getitem__)[:2])
-    first = selected_unit(frame, first)
-    frame.get_by_role("button", name="Fail this unit now").click()
+    pause_at(frame, 15)
+    assert int(row(frame, "Calls waiting").nth(1).inner_text()) > 50
+    expect(row(frame, "Mean response").last).to_have_text(re.compile(r"\+\d+ h \d+ min"))
+    boxes = [each.bounding_box() for each in frame.locator(".erm-map").all()]
+    assert min(box[side] for box in boxes for side in ("width", "height")) > 370
+    assert frame.evaluate(CUT_OFF) == 0
 
-    expect(page.get_by_role("button", name=f"Unit {first} out from 17:00 for 8 h")).to_be_visible()
-    expect(page.locator("iframe").content_frame.locator(".erm-map")).to_have_count(2)
+
+def test_a_scenario_file_goes_up_is_changed_comes_down_and_is_compared(page, server_home):
+    name = "<b>x</b> {{7}} ${1} _a1 '\""
+    text = f"[[station]]\nname = '''{name}'''\nlat = 36.33\nlon = -86.87\n"
+    page.goto('/what_if?policy=static&compare_policies=["static","no-such-policy"]&compare_days=2')
     frame = painted_map(page)
-    frame.wait_for_function("map_div.page.shownTime > 61200")
-    pause_at(frame, 17)
-    second = selected_unit(frame, second)
-    frame.get_by_role("button", name="Fail it too at 17:00").click()
-    frame.wait_for_function("map_div.page.runs[1]?.setup.failures.length === 2")
-    planned_to_the_end(frame)
-    pause_at(frame, 17)
-    expect(row(frame, "Units free").last).to_have_text("−2")
+    page.get_by_role("button", name="Save or open").click()
+    for content, shown in ((b"units = ", "is not valid TOML"), (text.encode(), f"{name} added")):
+        file = {"name": "north.toml", "mimeType": "text/plain", "buffer": content}
+        page.locator("input[type=file]").set_input_files(file)
+        expect(page.get_by_text(shown).first).to_be_visible()
+    page.keyboard.press("Escape")
+    click_mark(frame, "station", 41)
+    expect(frame.locator(".details h3")).to_have_text(name)
+    expect(frame.locator(".source")).to_contain_text("those of its cell")
+    frame.get_by_role("button", name="Move it").click()
+    site = mark(frame, "station", 41)
+    frame.locator(".erm-map").last.click(position={"x": site["x"], "y": site["y"] + 40})
+    frame.wait_for_function("map_div.page.runs[1]?.setup.stations[40].lat < 36.32")
 
-    failures = [ermcore.Failure(unit=unit, at="2019-10-01T17:00") for unit in (first, second)]
-    scenarios = [ermcore.load_scenario(city), ermcore.load_scenario(city).changed(failure=failures)]
-    for label, policy in {
-        re.compile("^Rebalancing"): "dmexclp",
-        "No rebalancing": "static",
-    }.items():
-        means = [ermcore.simulate(city, policy, scenario=each).summary()["mean_s"] for each in scenarios]
-        expect(row(frame, label)).to_contain_text(list(map(minutes_and_seconds, means)))
+    page.get_by_role("button", name="Save or open").click()
+    (station,) = tomllib.loads(downloaded(page, "↓ TOML").read_text())["station"]
+    assert station["name"] == name
+    assert station["lat"] < 36.32 and station["lon"] == pytest.approx(-86.87, abs=0.005)
 
-    impact, headline = expected(city, *scenarios), page.locator(".st-key-headline")
-    worst = impact.hardest_hit["name"].iloc[0]
-    assert f"calls in {worst} wait" in sentences.lead(impact)
-    expect(headline).to_contain_text(" ".join(sentences.findings(impact)))
-    expect(headline).to_contain_text(
-        re.compile(f"over 14 repeats, calls in {worst} wait .* It recovers about \\d+% of the harm")
-    )
-    assert not frame.is_detached()
-    assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight <= main.clientHeight")
-
-    page.get_by_role("radio", name="Who waits longer").click()
-    expect(page.locator(".st-key-who-table td").first).to_have_text(worst)
-    expect(page.locator("iframe").content_frame.locator(".erm-legend")).to_contain_text("10 to 45 s later")
-    page.get_by_role("button", name="Report").click()
-    paper = page.context.new_page()
-    paper.set_content(downloaded(page, "↓ A page to print").read_text(encoding="utf-8"))
-    expect(paper.get_by_text(sentences.lead(impact))).to_be_visible()
-    assert len(re.findall(rb"/Type /Page\b", paper.pdf(format="Letter"))) == 1
-    paper.close()
-    page.get_by_role("button", name="Report").click()
-
-    page.get_by_role("radio", name="Calls of this day").click()
-    call = page.locator(".st-key-who-table button").first
-    came, response = re.search(r"(\d+:\d+), .*: (\d+:\d+) in place of", call.inner_text()).groups()
-    call.click()
-    card = page.locator("iframe").content_frame.locator(".details")
-    expect(card).to_contain_text(re.compile(f"Came in{came}.*Response{response}"))
+    page.get_by_role("textbox", name="Name").fill(MARKUP)
+    page.keyboard.press("Enter")
+    page.wait_for_url(re.compile("what_if_name"))
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.get_by_text(f"Saved as {MARKUP}.")).to_be_visible()
+    page.get_by_role("link", name="Compare").click()
+    choose(page, "Also on", MARKUP)
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("cell", name=MARKUP).first).to_be_visible()
+    expect(page.locator(".st-key-compare-verdict")).to_contain_text(MARKUP)
+    shutil.rmtree(server_home / "scenarios")
 
 
-def test_the_busiest_hospital_is_put_on_diversion(new_page, painted_map):
-    page, city = new_page(reduced_motion="reduce"), ermcore.load_city()
-    busiest = int(city.hospitals["transports"].idxmax())
-    name = city.hospitals["name"][busiest]
-    page.goto("/what_if?policy=static")
-    frame = painted_map(page)
-    planned_to_the_end(frame)
-    pause_at(frame, 12)
-    select_hospital(frame, busiest + 1, name)
-    expect(frame.locator(".details")).to_contain_text(re.compile(rf"{name}.*share of patients\d+%"))
-    frame.get_by_role("button", name="Put it on diversion now").click()
-    expect(page.get_by_role("button", name=f"{name} on diversion from 12:00 for 8 h")).to_be_visible()
-
-    planned = ermcore.load_scenario(city)
-    diverted = planned.changed(diversion=[{"hospital": name, "at": datetime(2019, 10, 1, 12)}])
-    lead = sentences.lead(expected(city, planned, diverted))
-    assert " longer: " in lead
-    expect(page.locator(".st-key-headline")).to_contain_text(lead)
-    planned_to_the_end(frame)
-    select_hospital(frame, busiest + 1, name)
-    expect(frame.locator(".details")).to_contain_text("On diversion until 20:00.")
-
-
-def test_a_saved_what_if_reopens_in_a_new_browser_with_the_same_answer(new_page, server_home):
-    page, failure = new_page(), {"failure": [{"unit": 9, "at": "2019-10-01T17:00:00", "hours": 4}]}
+def test_a_saved_what_if_reopens_in_a_new_visit_with_the_same_answer(page, server_home):
+    failure = {"failure": [{"unit": 9, "at": "2019-10-01T17:00:00", "hours": 4}]}
     settings = {"assumptions": json.dumps({"scene_min": 45}), "changes": json.dumps(failure)}
     page.goto(
         "/what_if?"
@@ -147,11 +94,9 @@ def test_a_saved_what_if_reopens_in_a_new_browser_with_the_same_answer(new_page,
     page.get_by_role("link", name="Plan", exact=True).click()
     expect(page.get_by_role("radio", name="Compliance table")).to_be_visible()
     expect(page.get_by_role("button", name="Edited: Minutes on scene 45")).to_be_visible()
-    page.close()
 
-    other = new_page()
-    other.goto("/what_if?policy=compliance")
-    choose(other, "Scenario", "My what-if")
-    expect(other.locator(".st-key-headline p")).to_have_text(answer)
-    expect(other.get_by_role("button", name="Unit 9 out from 17:00 for 4 h")).to_be_visible()
+    page.goto("/what_if?policy=compliance&what_if_view=many")
+    choose(page, "Scenario", "My what-if")
+    expect(page.locator(".st-key-headline p")).to_have_text(answer)
+    expect(page.get_by_role("button", name="Unit 9 out from 17:00 for 4 h")).to_be_visible()
     shutil.rmtree(server_home / "scenarios")
