@@ -10,6 +10,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 
 from ermcore.city.city import City
+from ermcore.city.pickling import pickled
 from ermcore.experiments.comparison.metrics import RunMetrics
 from ermcore.experiments.comparison.tasks import RunTask
 from ermcore.planners.threads import use_threads
@@ -37,7 +38,7 @@ def local_workers(job: str, city: City, count: int) -> Iterator[Executor]:
 
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     # As bytes, or starting each worker would wait for the one before to import all that a city needs.
-    settings = (job, pickle.dumps(city), os.getpid())
+    settings = (job, pickled(city), os.getpid())
     pool = ProcessPoolExecutor(count, initializer=_settle, initargs=settings, env=one_thread)
     try:
         yield pool
