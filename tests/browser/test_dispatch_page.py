@@ -50,7 +50,7 @@ def test_a_click_gets_three_routes_and_a_fleet_from_elsewhere_goes_by_straight_l
 
 
 def test_one_click_adds_the_streets_and_keeps_the_choices(page, overpass, server_home):
-    page.goto('/?policy=static&assumptions={"units":20}')
+    page.goto("/?policy=static&day=2019-10-05")
     overpass.remark = "runtime error: out of memory"
     page.get_by_role("button", name="Add the streets").click()
     expect(page.get_by_text("Overpass cut the streets short")).to_be_visible()
@@ -60,7 +60,7 @@ def test_one_click_adds_the_streets_and_keeps_the_choices(page, overpass, server
     page.get_by_role("button", name="Add the streets").click()
     page.wait_for_url(re.compile("city=nashville-with-streets"))
     expect(page.get_by_role("button", name="Add the streets")).to_have_count(0)
-    expect(page.locator("iframe").content_frame.locator(".tile").first).to_contain_text("of 20")
+    expect(page.locator("iframe").content_frame.locator(".date")).to_contain_text("5 Oct 2019")
     assert all(query.startswith("/interpreter") for query in overpass.asked)
     page.get_by_role("link", name="Dispatch").click()
     expect(page.get_by_text("Along the streets")).to_be_visible()

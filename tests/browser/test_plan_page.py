@@ -43,7 +43,7 @@ def test_the_best_stations_are_found_a_table_is_printed_and_posts_reach_the_play
     view(page, "Posts")
     press(page, "Use them on every page")
     expect(page.get_by_role("button", name="Edited: 3 posts")).to_be_visible()
-    open_page(page, "Simulate")
+    open_page(page, "What if")  # Simulate would go on to search for the best static fleet with these posts.
     posts = "map_div.page.runs?.[0]?.setup.stations.filter((site) => site.post).length === 3"
     painted_map(page).wait_for_function(posts, polling=100)
 

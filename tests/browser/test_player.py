@@ -12,6 +12,7 @@ from tests.browser.steps import (
     PIXELS_DRAWN,
     choose,
     click_mark,
+    open_page,
     painted_map,
     pause_at,
     planned_to_the_end,
@@ -130,13 +131,14 @@ def test_the_keys_work_the_figures_are_the_librarys_and_the_view_comes_back(page
 
 
 def test_settings_survive_a_change_of_page_and_do_not_outlast_their_scenario(page):
-    page.goto("/?policy=queue:radius_miles=2.5&seed=5")
+    page.goto("/what_if?policy=queue:radius_miles=2.5&seed=5&city_view=build")
     frame = painted_map(page)
     page.get_by_role("button", name="Assumptions").click()
     page.get_by_role("spinbutton", name="Delay before").fill("120")
     page.keyboard.press("Enter")
     frame.wait_for_function("map_div.page.runs[0]?.calls[0]?.delay === 120")
-    page.get_by_role("link", name="What if").click()
+    open_page(page, "City")
+    open_page(page, "What if")
     expect(page.get_by_role("button", name="Add a change")).to_be_visible()
     page.get_by_role("radio", name="Who waits longer").click()
     expect(page.get_by_text("Add a change first")).to_be_visible()
