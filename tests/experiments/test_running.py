@@ -118,7 +118,7 @@ def test_worker_processes_give_the_same_numbers_and_end_with_a_cancel(city, repl
 
     def watch(result):
         seen.update(child.pid for child in set(multiprocessing.active_children()) - before)
-        if result.rows[1]["days"] == 4:
+        if result.rows[0]["days"] == result.rows[1]["days"] == 4:
             watch.rows = numbers(result)[:2]
             raise Stop
 
