@@ -31,18 +31,17 @@ def recommendation(brief: Brief) -> str:
         "with no new unit or station" if brief.budget is None else f"for up to {brief.budget:,.0f} a year"
     )
     if not brief.recommended:
-        return (
-            f"Change nothing for now: {within}, no fair option is clearly sooner than today."
-            + _passed_over(brief)
-        )
+        fairly = " without costing a neighbourhood too much" * bool(brief.fastest)
+        return f"Change nothing for now: {within}, no option is clearly sooner{fairly}.{_passed_over(brief)}"
     sooner, most, least = (-(end or 0) for end in interval_of(row))
+    fairly = " that costs no neighbourhood too much" * (brief.fastest != brief.recommended)
     cost = row["yearly_cost"]
     money = f"{'saves' if cost < 0 else 'costs'} about {_rounded(abs(cost))} a year"
     if _rests_on_examples(brief, row):
         money += ", at example prices"
     return (
-        f"{row['title']}. It is the best fair option {within}. Calls are reached {sooner:,.0f} s sooner on "
-        f"average ({least:,.0f} to {most:,.0f} s){_urgent_clause(brief, row)}. It {money}. "
+        f"{row['title']}. It is the best option {within}{fairly}. Calls are reached {sooner:,.0f} s sooner "
+        f"on average ({least:,.0f} to {most:,.0f} s){_urgent_clause(brief, row)}. It {money}. "
         f"{_losers_sentence(row)}{_as_good(brief)}{_passed_over(brief)}"
     )
 
@@ -149,8 +148,8 @@ def small_print(brief: Brief) -> list[str]:
         "The recommendation was picked on these same calls. Where options are close, luck may have chosen "
         "between them, and the winner's gain may be a little overstated.",
         f"{which} means that the ambulance arrives within {minutes_and_seconds(60 * level.target_min)}. A "
-        "place is named as waiting longer only if that is beyond chance, and an option is fair if it clearly "
-        f"costs no place over {brief.most_loss_s:g} s.",
+        "place is named as waiting longer only if that is beyond chance, and no option is recommended that "
+        f"clearly costs a place over {brief.most_loss_s:g} s.",
         f"The prices are {', '.join(listed)}. Posts are taken to be free, and nothing is charged for the "
         "harder wait in a cab or for the dispatchers' work.",
         *brief.notes,

@@ -135,7 +135,7 @@ def city_facts(city: City) -> dict[str, str]:
                 f"; on the test days, a cell's median is off by {fits[model]['held_out_error_s']:.0f} s "
                 f"(ignoring the drive: {fits['constant_held_out_error_s']:.0f} s)"
             )
-        facts[f"Calibration, {model}"] = fit
+        facts[f"Simple model, {TRAVEL_WORDS[model]}"] = fit
     if "median_ratio" in (other := fits.get("other_router", {})):
         facts["Against another router"] = (
             f"{other['median_ratio']:.2f} × its times on {other['pairs']} trips; "

@@ -324,7 +324,7 @@ def test_6_what_to_do(page):
     expect(names.first).to_contain_text("(yours)")
 
     view(page, "Brief")
-    recommendation = page.get_by_text("It is the best fair option with no new unit or station")
+    recommendation = page.get_by_text("It is the best option with no new unit or station")
     expect(recommendation).to_contain_text("example prices")
     expect(page.locator("ol li").first).to_be_visible()
     expect(page.get_by_role("cell", name="Change nothing").first).to_be_visible()

@@ -81,16 +81,16 @@ def response_against_miles(result: ComparisonResult, height: int = 270) -> Capti
         }
     )
     floors = [base["floor_s"]] if rows else []
-    up, far = clock_axis([*table["seconds"], *floors], 6), 1.05 * max([1, *table["driven"]])
+    up, (near, far) = clock_axis([*table["seconds"], *floors], 6), _miles_shown(table["driven"].tolist())
     lowest, highest = up["scale"].domain
-    table = _with_label_places(table, far, LABEL_PX * (highest - lowest) / (height - FOOT_PX))
+    table = _with_label_places(table, near, far, LABEL_PX * (highest - lowest) / (height - FOOT_PX))
 
     def x(field: str) -> alt.X:
         title = f"Daily {city.distance_unit} per unit"
         return alt.X(
             f"{field}:Q",
             title=title,
-            scale=alt.Scale(domain=[0, far], nice=False),
+            scale=alt.Scale(domain=[near, far], nice=False, zero=False),
             axis=alt.Axis(tickCount=8),
         )
 
@@ -112,13 +112,20 @@ def response_against_miles(result: ComparisonResult, height: int = 270) -> Capti
     return CaptionedChart(chart, MILES_CAPTION)
 
 
-def _with_label_places(table: pd.DataFrame, far: float, line_s: float) -> pd.DataFrame:
+def _miles_shown(driven: list[float]) -> tuple[float, float]:
+    """The dots are spread out, with room on their left for the labels."""
+    least, most = min(driven, default=0), max([1, *driven])
+    spread = max(most - least, 0.1 * most)
+    return max(least - 0.6 * spread, 0), most + 0.06 * spread
+
+
+def _with_label_places(table: pd.DataFrame, near: float, far: float, line_s: float) -> pd.DataFrame:
     """Vega-Lite lets labels overlap. Each points to the middle, and moves down to a free line."""
     table = table.sort_values("seconds", ascending=False)
-    leftward, label_y = table["driven"] > far / 2, list[float]()
+    leftward, label_y = table["driven"] > near + (far - near) / 3, list[float]()
     for seconds in table["seconds"]:
         label_y.append(min(seconds, label_y[-1] - line_s) if label_y else seconds)
-    label_x = table["driven"] + far * leftward.map({True: -0.025, False: 0.025})
+    label_x = table["driven"] + (far - near) * leftward.map({True: -0.025, False: 0.025})
     if leftward.all():  # In one column beside all the dots, no label lies over another policy's.
         label_x[:] = label_x.min()
     return table.assign(leftward=leftward, label_x=label_x, label_y=label_y)

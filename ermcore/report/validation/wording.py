@@ -6,7 +6,7 @@ from datetime import timedelta
 from ermcore.city.city import City
 from ermcore.clock import minutes_and_seconds
 from ermcore.experiments.validation.check import Row, Validation, usual_validation
-from ermcore.report.formats import counted
+from ermcore.report.formats import counted, located
 from ermcore.sim.context import RunContext, run_context
 from ermcore.sim.engines import engine_places
 from ermcore.sim.scenario import Scenario
@@ -101,7 +101,7 @@ def _worst(validation: Validation, overall_gap_s: float) -> str:
         (f"for priority {row['priority']}", row) for row in validation.by_priority
     ]
     groups += [(f"from {row['hour']}:00 to {row['hour'] + 1}:00", row) for row in validation.by_hour]
-    groups += [(f"in {row['area']} ({row['division']})", row) for row in validation.by_area]
+    groups += [(_area(row), row) for row in validation.by_area]
     clear = []
     for place, row in groups:
         real, simulated = row["real"], row["simulated"]
@@ -116,6 +116,12 @@ def _worst(validation: Validation, overall_gap_s: float) -> str:
             ):
                 clear.append((abs(gap_s), f"it is furthest off {place}, at {_off(gap_s)}"))
     return max(clear)[1] if clear else "no priority, hour or area is clearly further off"
+
+
+def _area(row: Row) -> str:
+    """A district's name may be only its number."""
+    area = str(row["area"])
+    return located(area) if row["division"] == "neighbourhood" else f"in {area} ({row['division']})"
 
 
 def _caveat(context: RunContext) -> str:
