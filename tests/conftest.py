@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -5,10 +6,17 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from ermcore.cli import app
+from ermcore.cli import OBJECTS_BETWEEN_COLLECTIONS, app
 from ermcore.files import kernel_folder
 
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_configure():
+    """The workers take a core each, and inherit these. The libraries' own threads would only spin."""
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -44,6 +52,13 @@ def own_folders(tmp_path_factory):
         patch.setenv("ERM_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("ERM_HOME", str(tmp_path_factory.mktemp("home")))
         yield
+
+
+@pytest.fixture
+def rough_tuning(monkeypatch, tmp_path):
+    """For a test that needs some best static fleet, and not a good one. No other test must find it cached."""
+    monkeypatch.setattr("ermcore.planners.tuning.TUNING_CALLS", 300)
+    monkeypatch.setenv("ERM_CACHE", str(tmp_path / "cache"))
 
 
 @pytest.fixture

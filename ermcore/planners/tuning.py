@@ -103,7 +103,8 @@ def _training_calls(context: RunContext, count: int) -> tuple[np.ndarray, np.nda
     """And each one's time of day, in hours."""
     city, scenario, ordinary = context.city, context.scenario, _ordinary(context)
     end = clock.epoch(city.demand(scenario.demand).train_until, city.timezone)
-    days = int(np.clip(count / max(context.usual_rates.sum() * clock.DAY, 1e-9), 1, 1500))
+    a_day = context.usual_rates.sum() * clock.DAY
+    days = int(np.clip(count / a_day, 1, 1500)) if a_day else 1
     start = clock.epoch(city.demand(scenario.demand).train_until - timedelta(days), city.timezone)
     found = arrivals(ordinary, 0, start, end, None)
     return call_records(ordinary, 0, found, start), wall_seconds(found.time, city.timezone) / clock.HOUR % 24

@@ -26,6 +26,12 @@ FLAGS = [
     "--disable-gpu",
     "--disable-software-rasterizer",
 ]
+NO_ANIMATION = """{
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync("*, ::after { animation-duration: 0s !important; transition: none !important }");
+  document.adoptedStyleSheets.push(sheet);
+}"""
+"""Without a graphics card, Streamlit's spinners and fades take much of a core."""
 CHROMIUMS = (
     "chromium-headless-shell",
     "chromium",
@@ -124,6 +130,7 @@ class Tab:
     def __init__(self, chromium, server, **options):
         context = chromium.new_context(base_url=server, viewport=LAPTOP, reduced_motion="reduce", **options)
         context.set_default_timeout(PATIENCE_MS)
+        context.add_init_script(NO_ANIMATION)
         self.page, self._errors = context.new_page(), []
         self.page.on("pageerror", lambda error: self._errors.append(error.stack or error.message))
 

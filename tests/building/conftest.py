@@ -5,10 +5,8 @@ from tests.inputs.conftest import serve, slept  # noqa: F401 (fixtures)
 
 
 @pytest.fixture(autouse=True)
-def quick_tuning(monkeypatch, tmp_path):
-    monkeypatch.setenv("ERM_CACHE", str(tmp_path / "cache"))
+def own_home(rough_tuning, monkeypatch, tmp_path):
     monkeypatch.setenv("ERM_HOME", str(tmp_path / "home"))
-    monkeypatch.setattr("ermcore.planners.tuning.TUNING_CALLS", 300)
 
 
 @pytest.fixture(scope="session")

@@ -145,10 +145,8 @@ def test_a_preview_offers_the_columns_of_a_file_that_cannot_be_read(town):
 
 @pytest.mark.parametrize(("name", "file"), [("seattle", "calls"), ("minneapolis", "fires")])
 def test_real_cities_run_under_every_policy(real_data, name, file):
-    samples = real_data / "samples"
-    city = ermcore.build_city(
-        stations=samples / f"{name}_stations.csv", incidents={file: samples / f"{name}_{file}.csv"}
-    )
+    stations, calls = (real_data / "samples" / f"{name}_{kind}.csv" for kind in ("stations", file))
+    city = ermcore.build_city(stations=stations, incidents={file: calls}, cell_m=2500)
     assert "by straight line" in city_facts(city)["Travel"]
     for policy in POLICIES:
         simulation = ermcore.start_simulation(

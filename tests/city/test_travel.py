@@ -47,7 +47,7 @@ def test_calibration_recovers_the_delay_and_the_speed(town):
     assert errors[0] < errors[1] < errors[2]
 
 
-def test_nothing_after_the_training_date_shapes_the_city(town_files, tmp_path):
+def test_nothing_after_the_training_date_shapes_the_city(town_files, tmp_path, rough_tuning):
     calls = pd.read_csv(town_files["incidents"]["ems"])
     late = calls["alarm_time"] > "2024-02-02"
     calls.loc[late, ["lat", "lon"]] = calls.loc[late, ["lat", "lon"]].to_numpy()[0]

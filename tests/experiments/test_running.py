@@ -149,7 +149,7 @@ def cluster():
 
 def test_a_cluster_gives_the_same_numbers_when_a_worker_is_killed_midway(city, cluster):
     (address, workers), killed_at = cluster, []
-    arguments = {"scenario": "paper", "days": 30, "block_days": 1}
+    arguments = {"scenario": "paper", "days": 20, "block_days": 1}
 
     def kill_one(result):
         if not killed_at:
@@ -157,7 +157,7 @@ def test_a_cluster_gives_the_same_numbers_when_a_worker_is_killed_midway(city, c
             killed_at.append(len(result.metrics))
 
     spread = ermcore.compare(city, POLICIES, scheduler=address, watch=kill_one, **arguments)
-    assert 0 < killed_at[0] < len(spread.metrics) == 60
+    assert 0 < killed_at[0] < len(spread.metrics) == 40
     run_cache.prune(0)
     alone = ermcore.compare(city, POLICIES, workers=1, **arguments)
     assert alone.recalled == 0

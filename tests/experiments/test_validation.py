@@ -56,7 +56,7 @@ def test_nashville_s_real_calls_match_october(erm, real_data):
     )
 
 
-def test_san_francisco_builds_with_no_flags_and_matches_its_last_four_days(real_data):
+def test_san_francisco_builds_with_no_flags_and_matches_its_last_four_days(real_data, rough_tuning):
     files = {
         name: next((real_data / "samples").glob(f"san_francisco_{name}.*"))
         for name in ("stations", "hospitals", "units")
