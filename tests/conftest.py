@@ -19,6 +19,14 @@ def pytest_configure():
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 
 
+def pytest_ignore_collect(collection_path, config):
+    """A plain `pytest` must stay under five minutes, so of the browser tests it runs only the tour."""
+    is_browser_test = collection_path.match("tests/browser/test_*.py")
+    if is_browser_test and collection_path.name != "test_tour.py":
+        return config.args_source is pytest.Config.ArgsSource.TESTPATHS or None
+    return None
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A folder's tests share fixtures and kernels, so they go to one worker."""

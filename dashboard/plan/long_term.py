@@ -106,7 +106,9 @@ def fleet(city: City) -> None:
         ),
     )
     if job.running and not (policy.quick and POLICIES[match or "static"].quick):
-        st.caption("This policy searches, so each run takes minutes. Fewer days, under Calls, are quicker.")
+        st.caption(
+            "This policy searches, so each run takes about a minute. Fewer days, under Calls, are quicker."
+        )
     if not jobs.watch(job):
         return
     left, right = st.columns([3, 2])

@@ -47,7 +47,7 @@ def show_weak_points(planned: RunRequest, what_if: RunRequest) -> None:
                 "Rebalance",
                 "weak_rebalancing",
                 False,
-                help="Let the chosen policy make up for each loss. A tree search takes minutes a day.",
+                help="Let the chosen policy make up for each loss. A tree search takes about a minute a day.",
             )
         request = what_if if rebalancing else what_if.without_rebalancing()
         job = jobs.ensure(

@@ -1,5 +1,7 @@
 """The settings of `moveup`, and the operator's limits."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ermcore import clock
@@ -11,7 +13,7 @@ from ermcore.planners.moveup.zones import zones_of
 from ermcore.planners.placement import place_units
 from ermcore.sim.context import RunContext
 from ermcore.sim.demand_forecast import DemandForecast
-from ermcore.sim.observation import Observation, after_moves
+from ermcore.sim.observation import Observation
 from ermcore.sim.policy import Decision, Move, Planner, Wake
 from ermcore.sim.records import NEVER
 
@@ -144,15 +146,17 @@ class _MoveUp:
         chosen = np.zeros(MOST_MOVES, CANDIDATE_MOVE)
         count = choose_moves(context.tables, self._model, fleet, workspace(self._model, fleet), chosen)
         calls, moves = max(rates.sum() * horizon_s, 1e-9), list[Move]()
+        # Each reason counts on the moves before it.
+        seen = replace(observation, units=observation.units.copy()) if count > 1 else observation
         for gain, _, unit, place in chosen[:count].tolist():
             station = context.city.station_at(place)
-            name = context.city.gazetteer.station_labels[station]
-            reason = f"{name} gives nearly the same cover, for less driving."
             if gain > 0:
-                reason = cover_gained(context, observation, rates, unit, station)
-                observation = (
-                    after_moves(observation, [(unit, place)]) if len(moves) + 1 < count else observation
-                )
+                reason = cover_gained(context, seen, rates, unit, station)
+            else:
+                name = context.city.gazetteer.station_labels[station]
+                reason = f"{name} gives nearly the same cover, for less driving."
+            if count > 1:
+                seen.units["home"][unit] = place
             moves.append(Move(unit, station, reason, gain / calls))
         return Decision(moves)
 
