@@ -28,10 +28,7 @@ def kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """For other kernels only. Of a named tuple that it is given, it can read the fields only by name."""
-    return _compile(
-        InnerKernel,
-        function,
-    )
+    return _compile(InnerKernel, function)
 
 
 def hot_kernel(function: Function) -> Function:

@@ -12,14 +12,24 @@ WORST_RESPONSE_S = 7200.0
 
 
 @hot_kernel
-def serve(tables: TravelTables, units: np.ndarray, call: Record, outside_s: np.ndarray) -> float:
-    """Answer a call, and return its wait plus travel. Help from outside takes it if that is sooner."""
+def serve(
+    tables: TravelTables, units: np.ndarray, call: Record, outside_s: np.ndarray, answer: Record | None
+) -> float:
+    """Answer a call, and return its wait plus travel. Help from outside takes it if that is sooner.
+
+    An `answer` is told when the unit went, which one (-1: from outside), and the drive that it had.
+    """
     now = dispatch_time(units, call)
     index, seconds = nearest_free(tables, units, now, call.cell)
-    response = now - call.time + seconds
+    wait_s = now - call.time
+    response = wait_s + seconds
     if response > outside_s[call.cell]:
-        return float(outside_s[call.cell])
-    attend(tables, units[index], call, now, seconds)
+        response = float(outside_s[call.cell])
+        index, seconds = -1, response - wait_s
+    else:
+        attend(tables, units[index], call, now, seconds)
+    if answer is not None:
+        answer.now, answer.unit, answer.seconds = now, index, seconds
     return response
 
 

@@ -130,5 +130,8 @@ class Chains(NamedTuple):
     transported: np.ndarray
     """[chain, unit]: whether a unit now on a call turns out to go on to hospital."""
 
+    def most_calls(self) -> int:
+        return int((self.ends - self.starts).max())
+
     def first(self, count: int) -> "Chains":
         return Chains(self.calls, self.starts[:count], self.ends[:count], self.transported[:count])

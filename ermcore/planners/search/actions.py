@@ -33,7 +33,7 @@ def staying_or(actions: Sequence[Action]) -> RootActions:
     return RootActions(moves, np.array([0, 0, *map(len, actions)]).cumsum())
 
 
-def staying_or_one_move(units: np.ndarray | int, places: np.ndarray) -> RootActions:
+def staying_or_one_move(units: np.ndarray, places: np.ndarray) -> RootActions:
     moves, starts = np.zeros(len(places), MOVE), np.arange(-1, len(places) + 1)
     moves["unit"], moves["to"], starts[0] = units, places, 0
     return RootActions(moves, starts)

@@ -14,7 +14,7 @@ from ermcore.kernels import hot_kernel, kernel, lean_kernel
 from ermcore.planners.rollout import copy_units, serve
 from ermcore.planners.search.actions import LEAST_GAIN
 from ermcore.planners.search.uct import SearchProblem, SearchRules, added_miles, start_chain
-from ermcore.sim.dynamics import attend, dispatch_time, nearest_free, rebalance, seconds_to
+from ermcore.sim.dynamics import attend, rebalance, seconds_to
 from ermcore.sim.records import UNIT, Chains, Record, TravelTables, record
 
 FIRST_ROUND = 24
@@ -80,7 +80,7 @@ def race(
         np.empty(most, np.int64),
         np.empty((2, most), UNIT),
         np.empty((2, len(problem.units)), UNIT),
-        np.empty((chains.ends - chains.starts).max(), ANSWERED),
+        np.empty(chains.most_calls(), ANSWERED),
     )
     done = 0
     while done < count and (done == 0 or time.perf_counter() < deadline):
@@ -164,7 +164,7 @@ def _run_chain(
     for number in range(len(calls)):
         answer = answers[number]
         answer.weight, answer.cost_before = rules.discount ** (calls[number].time - problem.now), staying
-        staying += answer.weight * _serve_noting(tables, units, calls[number], problem.outside_s, answer)
+        staying += answer.weight * serve(tables, units, calls[number], problem.outside_s, answer)
     work.standings[0].played += 1
 
     for action in range(1, len(work.standings)):
@@ -185,22 +185,6 @@ def _run_chain(
             gain += staying - _cost_from(tables, units, calls, answers, first, problem.outside_s)
         standing.total, standing.squares = standing.total + gain, standing.squares + gain * gain
         standing.chains += 1
-
-
-@hot_kernel
-def _serve_noting(
-    tables: TravelTables, units: np.ndarray, call: Record, outside_s: np.ndarray, answer: Record
-) -> float:
-    """As `serve`. `answer.seconds` is left as the drive that another unit would have to match."""
-    answer.now = dispatch_time(units, call)
-    index, seconds = nearest_free(tables, units, answer.now, call.cell)
-    wait_s = answer.now - call.time
-    if wait_s + seconds > outside_s[call.cell]:
-        answer.unit, answer.seconds = -1, outside_s[call.cell] - wait_s
-        return float(outside_s[call.cell])
-    answer.unit, answer.seconds = index, seconds
-    attend(tables, units[index], call, answer.now, seconds)
-    return wait_s + seconds
 
 
 @hot_kernel
@@ -235,7 +219,7 @@ def _cost_from(
             attend(tables, units[answer.unit], calls[number], answer.now, answer.seconds)
     cost = answers[first].cost_before
     for number in range(first, len(calls)):
-        cost += answers[number].weight * serve(tables, units, calls[number], outside_s)
+        cost += answers[number].weight * serve(tables, units, calls[number], outside_s, None)
     return cost
 
 

@@ -83,7 +83,7 @@ def search_chains(
     each root action's cost. Returns the iterations run: a tree that has been solved stops early."""
     size, fleet = max(rules.iterations, costs.shape[1]) + 1, len(problem.units)
     states, scratch = np.empty((size, fleet), UNIT), np.empty(fleet, UNIT)
-    moves, weights = np.empty(max(fleet, 1), MOVE), np.empty((chains.ends - chains.starts).max())
+    moves, weights = np.empty(max(fleet, 1), MOVE), np.empty(chains.most_calls())
     tree = _Tree(np.empty(size, NODE), states, scratch, moves, weights)
     return _grow_all(
         tables, problem, rules, chains, first, costs, tree, len(problem.others_order) > 0 or None
@@ -186,7 +186,7 @@ def _expand(
     if rules.step_s == 0 and number < len(calls):
         time = calls[number].time
     while number < len(calls) and calls[number].time <= time:
-        cost += tree.weights[number] * serve(tables, units, calls[number], problem.outside_s)
+        cost += tree.weights[number] * serve(tables, units, calls[number], problem.outside_s, None)
         number += 1
     _reset(tree.nodes[new], above, time, number, cost)
     tree.nodes[new].solved = number == len(calls)
@@ -198,7 +198,7 @@ def _expand(
     else:
         copy_units(units, tree.scratch)
         for later in range(number, len(calls)):
-            cost += tree.weights[later] * serve(tables, tree.scratch, calls[later], problem.outside_s)
+            cost += tree.weights[later] * serve(tables, tree.scratch, calls[later], problem.outside_s, None)
     tree.nodes[new].rollout = cost
     return cost
 
