@@ -139,14 +139,16 @@ class Tab:
         raised, self._errors = self._errors, []
         return raised + self.page.get_by_test_id("stException").all_inner_texts()
 
-    def reset(self):
-        if self.page.url.startswith("http"):
-            # The player saves its view until its frame is gone.
-            self.page.evaluate("document.body.remove(), sessionStorage.clear(), localStorage.clear()")
-        self.page.goto("about:blank")
+    def leave(self):
+        """Go back to an empty tab, and give the last page's `errors`, so that none falls to the next test."""
+        errors = self.errors()
+        # The player saves its view until it is gone, so the storage is cleared from a page with no scripts.
+        self.page.goto("/_stcore/health")
+        self.page.evaluate("sessionStorage.clear(), localStorage.clear()")
         self.page.set_viewport_size(LAPTOP)
         self.page.set_extra_http_headers({})
         self.page.emulate_media(color_scheme="light", reduced_motion="reduce")
+        return errors + self.errors()
 
 
 @pytest.fixture(scope="session")
@@ -159,9 +161,7 @@ def tab(chromium, server):
 def page(tab):
     """`page.goto("/what_if")` is relative to the server. A script that raises fails the test."""
     yield tab.page
-    errors = tab.errors()
-    tab.reset()
-    assert not errors
+    assert not tab.leave()
 
 
 @pytest.fixture

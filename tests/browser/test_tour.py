@@ -63,7 +63,7 @@ def visit(tab):
     tab.page.emulate_media(reduced_motion="reduce")
     frame.evaluate("map_div.page.setPlaying(false)")
     yield played
-    tab.reset()
+    assert not tab.leave()
 
 
 @pytest.fixture
