@@ -5,6 +5,8 @@ The queue model chooses the stations to staff, and free units are matched to the
 
 from typing import Any, ClassVar
 
+import numpy as np
+
 from ermcore.planners.base import PolicySettings, setting
 from ermcore.planners.moves import cover_gained, match, mean_drive_s
 from ermcore.planners.queue_model import catchments, mean_cost, staffing_order
@@ -12,6 +14,9 @@ from ermcore.sim.context import RunContext
 from ermcore.sim.demand_forecast import DemandForecast
 from ermcore.sim.observation import Observation
 from ermcore.sim.policy import Decision, Move, Planner, Wake
+
+KEPT_ORDERS = 200
+"""A forecast's rates hold for an hour, and may come round again after a week."""
 
 
 class Queue(PolicySettings):
@@ -36,20 +41,29 @@ class _QueuePlanner:
         self.wake = Wake(every_s=60 * settings.every_min)
         self._settings, self._context, self._forecast = settings, context, forecast
         self._catchments = catchments(context, settings.radius_miles)
+        self._orders: dict[bytes, np.ndarray] = {}
+
+    def _order(self, rates: np.ndarray) -> np.ndarray:
+        """For the whole fleet, since its first n stations serve any n free units."""
+        if (order := self._orders.get(key := rates.tobytes())) is None:
+            if len(self._orders) >= KEPT_ORDERS:
+                self._orders.clear()
+            order = self._orders[key] = staffing_order(self._catchments, rates, self._context.scenario.units)
+        return order
 
     def decide(self, observation: Observation) -> Decision:
         free, city = observation.free, self._context.city
         rates = self._forecast.rates(observation, 60 * self._settings.every_min)
         if not len(free) or not rates.any():
             return Decision()
-        chosen, homes = staffing_order(self._catchments, rates, len(free)), observation.homes[free]
-        pairs = match(observation.seconds_to(free, city.place_of(chosen)), homes, city.place_of(chosen))
-        if not pairs:
-            return Decision()
+        chosen, homes = self._order(rates)[: len(free)], observation.homes[free]
         before, after = (
             mean_cost(self._catchments, rates, stations) for stations in (city.station_at(homes), chosen)
         )
         if after >= before:  # greedy adding can miss a better set that is already staffed
+            return Decision()
+        pairs = match(observation.seconds_to(free, city.place_of(chosen)), homes, city.place_of(chosen))
+        if not pairs:
             return Decision()
         # The score's waits take no account of help from other stations, and run to many minutes. The drive
         # is the part that a call would feel.

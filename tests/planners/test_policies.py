@@ -56,6 +56,14 @@ def test_the_idle_unit_moves_up_when_the_busy_end_is_left_bare(policy):
     assert moves[["unit", "to_station"]].to_numpy().tolist() == [[1, "Station 2"]]
 
 
+def test_the_queue_policy_follows_the_rates_as_they_change_and_change_back():
+    city = toy_city([0.1, 0, 0, 0, 0, 0, 0, 0, 0.3], [0, 8], staffed=[1])
+    lat, lon = city.grid.centres[0]
+    surge = Surge(factor=9, lat=lat, lon=lon, radius_miles=1, at=at(3600), hours=1, known=True)
+    moves = first_moves("queue", city, [(20_000, 0)], 10_000, surge=[surge])
+    assert moves[["time_s", "to_station"]].to_numpy().tolist() == [[3600, "Station 1"], [7200, "Station 2"]]
+
+
 def test_the_high_level_follows_a_surge_that_it_knows_of():
     city = toy_city([0.4] * 10, [0, 2, 4, 5, 7, 9], capacity=2, staffed=range(6))
     lat, lon = city.grid.centres[7]
