@@ -9,7 +9,6 @@ the machine's CPU time that other programs took meanwhile: above a few per cent,
 import multiprocessing
 import os
 import random
-import re
 import shutil
 import socket
 import subprocess
@@ -37,7 +36,10 @@ LAUNCHES, POLICY_CHANGES, KILLS = 3, 100, 50
 PATIENCE_MS = 600_000
 PLANNED = "map_div.page.until === 86400 && !map_div.page.job.running"
 SHOWN = "map_div.page.until > 0"
-OUTSIDE = re.compile(r"^(?!http://127\.0\.0\.1:)")
+NOTHING_OUTSIDE = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+"""Playwright's routes would stop the same requests, but they slow all the others and turn the cache off."""
+POLL_MS = 50
+"""Asking at every frame would make the browser draw, and take a core from what is measured."""
 
 
 class Meter:
@@ -72,7 +74,10 @@ def environment(checkout: Path, home: str, kernels: str) -> dict[str, str]:
 @contextmanager
 def chromium() -> Iterator[Browser]:
     path = shutil.which("chromium") or shutil.which("chromium-headless-shell")
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path) as browser:
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=path, args=NOTHING_OUTSIDE) as browser,
+    ):
         yield browser
 
 
@@ -107,7 +112,6 @@ def new_page(browser: Browser, *, still: bool = False) -> Page:
     """With `still`, nothing plays: drawing without a graphics card takes most of a core."""
     motion = "reduce" if still else "no-preference"
     page = browser.new_page(viewport={"width": 1366, "height": 768}, reduced_motion=motion)
-    page.route(OUTSIDE, lambda route: route.abort())
     page.set_default_timeout(PATIENCE_MS)
     return page
 
@@ -115,7 +119,7 @@ def new_page(browser: Browser, *, still: bool = False) -> Page:
 def painted(page: Page, address: str) -> Frame:
     page.goto(address)
     frame = page.wait_for_selector('iframe[title*="st_folium"]', state="attached").content_frame()
-    frame.wait_for_function("document.body?.dataset.painted")
+    frame.wait_for_function("document.body?.dataset.painted", polling=POLL_MS)
     return frame
 
 
@@ -149,7 +153,7 @@ def launch(browser: Browser) -> None:
             with server() as (address, _):
                 frame = painted(page, address)
                 painting.append(time.perf_counter() - began)
-                frame.wait_for_function("map_div.page.shownTime > 0")
+                frame.wait_for_function("map_div.page.shownTime > 0", polling=POLL_MS)
                 moving.append(time.perf_counter() - began)
     say("Launch to painted map; to first movement", f"{median(painting):.1f} s; {median(moving):.1f} s")
 
@@ -159,7 +163,7 @@ def play(browser: Browser) -> None:
         frame = painted(page, f"{address}/?policy=static")
         settled(frame, process)
         for policy in POLICIES:
-            seconds = choose(page, frame, policy, "map_div.page.shownTime > 0")
+            seconds = choose(page, frame, policy, "map_div.page.shownTime > 0", polling=POLL_MS)
             say(f"Choosing {policy} to first movement", f"{seconds:.1f} s")
             frame.evaluate("map_div.page.setPlaying(false)")
         frame = painted(page, f"{address}/what_if?policy=hierarchical")

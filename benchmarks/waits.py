@@ -18,12 +18,10 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from pages import CHECKOUT, chromium, environment, new_page, painted, say, server
+from pages import CHECKOUT, POLL_MS, chromium, environment, new_page, painted, say, server
 
 from ermcore.files import kernel_folder
 
-POLL_MS = 50
-"""Asking at every frame would make the browser draw, and take a core from what is measured."""
 MOVING = "(map_div.page ?? Erm.player)?.shownTime > 0"
 """The first release kept its player under the second name."""
 

@@ -25,7 +25,7 @@ from ermcore.cli.output import fail, survive_any_encoding
 from ermcore.errors import ErmError
 
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
-"""At Python's usual threshold, the collector walks the libraries again and again while kernels compile."""
+"""At Python's usual threshold, the collector walks the libraries again and again as they are imported."""
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(simulate.simulate)

@@ -10,6 +10,7 @@ import { RunLog } from "./run_log.js";
 
 const FIRST_POLL_MS = 80;
 const POLL_MS = 400;
+const SHARE_OF_WAIT = 0.04;
 
 export class JobPoller {
   /** @type {Map<string, Promise<any>>} Files are named for their content, so each is fetched once. */
@@ -17,6 +18,7 @@ export class JobPoller {
   /** @type {string[] | undefined} */
   #names;
   #stopped = false;
+  #began = performance.now();
 
   /**
    * @param {URL} address Of the job's status.
@@ -51,8 +53,13 @@ export class JobPoller {
       console.warn(error);
       this.#files.clear();
     }
-    const delay = this.#names?.length === 0 ? FIRST_POLL_MS : POLL_MS;
-    if (running && !this.#stopped) setTimeout(() => this.poll(), delay);
+    if (running && !this.#stopped) setTimeout(() => this.poll(), this.#delay());
+  }
+
+  /** Short until the first runs come. A long wait is for compiling, which frequent asking would slow down. */
+  #delay() {
+    if (this.#names?.length !== 0) return POLL_MS;
+    return Math.min(Math.max(SHARE_OF_WAIT * (performance.now() - this.#began), FIRST_POLL_MS), POLL_MS);
   }
 
   /** @param {JobStatus} job */

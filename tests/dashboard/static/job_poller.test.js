@@ -43,6 +43,20 @@ test("each file is fetched once, runs are passed on when they grow, and polling 
   assert.equal(timer.callCount(), 2);
 });
 
+test("the longer the first runs take, the less often they are asked for", async (context) => {
+  const now = context.mock.method(performance, "now", () => 0).mock;
+  const { poller, files, timer } = polling(context);
+  files.job.shown = [];
+  for (const waited of [500, 5000, 60000]) {
+    now.mockImplementation(() => waited);
+    await poller.poll();
+  }
+  assert.deepEqual(
+    timer.calls.map((call) => call.arguments[1]),
+    [80, 200, 400],
+  );
+});
+
 test("a file that fails is asked for again", async (context) => {
   const { poller, files, heard, timer } = polling(context);
   context.mock.method(console, "warn", () => {});
