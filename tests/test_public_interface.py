@@ -56,3 +56,17 @@ def test_mypy_refuses_a_misspelt_name_and_a_wrong_argument(tmp_path):
     command = [sys.executable, "-m", "mypy", *flags, f"--cache-dir={tmp_path}", script]
     said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     assert re.findall(r":(\d): error: .*\[(.+)]", said) == [("3", "attr-defined"), ("4", "arg-type")], said
+
+
+@pytest.mark.parametrize(
+    "policy", ["mmcts", "hierarchical", "hierarchical:chains=3", "mmcts:forecast=oracle"]
+)
+def test_a_search_reports_its_budget_in_numbers_that_give_the_same_run_again(erm, policy):
+    city, name = ermcore.load_city(), policy.partition(":")[0]
+    run = ermcore.simulate(city, policy)
+    settings = run.info.policy_settings
+    assert settings == erm("policies", policy)["policies"][name]["settings"]
+    assert type(settings["iterations"]) is type(settings["chains"]) is int
+    again = ermcore.simulate(city, f"{name}:" + ",".join(f"{key}={value}" for key, value in settings.items()))
+    assert again.info.iterations == run.info.iterations > 0
+    assert again.legs.equals(run.legs)

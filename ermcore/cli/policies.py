@@ -18,7 +18,11 @@ def policies(
     chosen = [parse_policy(each) for each in ([name] if name else POLICIES)]
     if as_json:
         about = {
-            each.name: {"summary": each.summary, "settings": each.model_dump(), "presets": each.presets}
+            each.name: {
+                "summary": each.summary,
+                "settings": each.model_dump(mode="json"),
+                "presets": each.presets,
+            }
             for each in chosen
         }
         print_json({"policies": about})

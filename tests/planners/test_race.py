@@ -88,9 +88,10 @@ def test_a_budget_that_is_set_is_spent_on_every_unit(policy, iterations, chains)
 
 
 @pytest.mark.parametrize("name", ["mmcts", "hierarchical"])
-def test_only_the_default_budget_races(name):
+def test_only_the_default_budget_races_unasked(name):
     assert parse_policy(name).races
-    others = ["chains=300", "iterations=8", "forecast=oracle"]
+    assert parse_policy(f"{name}:race=on,chains=50").races
+    others = ["chains=300", "iterations=8", "race=off", "forecast=oracle", "race=on,forecast=oracle"]
     others += [f"preset={preset}" for preset in parse_policy(name).presets]
     assert not any(parse_policy(f"{name}:{text}").races for text in others)
 

@@ -117,7 +117,9 @@ class _TwoLevels:
         else:
             estimate = queue_estimator(context, regions, with_drive=settings.high_level == "mmc-drive")
         self._high_level = HighLevel(context, regions, estimate, settings.crossing_gain_s)
-        most_actions = max(settings.iterations or settings.whole_budget.iterations, 2)
+        # A race weighs more actions than its trees, which are only for the finalists, have iterations.
+        least_actions = settings.whole_budget.iterations if settings.races else 2
+        most_actions = max(settings.budget.iterations, least_actions)
         self._low_level = LowLevel(context, regions, most_actions, settings.combinations, settings.neighbours)
         exact = settings.exploration, settings.discount, settings.mile_s, 0, settings.optimism
         self._rules = SearchRules(settings.budget.iterations, *map(float, exact))

@@ -2,9 +2,9 @@
 
 import math
 import time
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
-from pydantic import model_validator
+from pydantic import FieldSerializationInfo, field_serializer, model_validator
 
 from ermcore import limits
 from ermcore.planners.base import PolicySettings, setting
@@ -29,7 +29,7 @@ class SearchSettings(PolicySettings):
     iterations: int | None = setting(
         None,
         "Iterations",
-        "For each tree. If this or `chains` is set, every choice gets the whole budget.",
+        "For each tree. Unset: as many as suit the search.",
         advanced=True,
         ge=1,
         le=100_000,
@@ -41,6 +41,12 @@ class SearchSettings(PolicySettings):
         "is much faster.",
         ge=1,
         le=20_000,
+    )
+    race: Literal["on", "off"] | None = setting(
+        None,
+        "Drop beaten choices early",
+        "With `off`, every choice gets the whole budget. Unset: `on`, unless you set a budget.",
+        advanced=True,
     )
     horizon_min: float
     exploration: float = setting(
@@ -78,10 +84,17 @@ class SearchSettings(PolicySettings):
             raise ValueError(f"`iterations` × `chains` is past the search budget of {limits.SEARCH_BUDGET:,}")
         return self
 
+    @field_serializer("iterations", "chains", "race", when_used="json")
+    def _as_used(self, _: object, info: FieldSerializationInfo) -> int | str:
+        """Programs compute with these numbers, and a saved run must say what it had."""
+        used: dict[str, int | str] = self.budget._asdict() | {"race": "on" if self.races else "off"}
+        return used[info.field_name]
+
     @property
     def races(self) -> bool:
         """Whether beaten actions may drop out. The oracle has one chain, which gives no standard errors."""
-        return self.iterations is None and self.chains is None and self.forecast != "oracle"
+        wanted = self.race == "on" if self.race else self.iterations is None and self.chains is None
+        return wanted and self.forecast != "oracle"
 
     @property
     def budget(self) -> Budget:
