@@ -11,7 +11,7 @@ from dashboard.shell.text import plain
 from dashboard.what_if import answer, changes, editor
 from dashboard.what_if.saved_what_ifs import show_library
 from dashboard.what_if.weak_points import show_weak_points
-from dashboard.what_if.who_waits import FOCUS, show_who_waits
+from dashboard.what_if.who_waits import FOCUS, WHOLE_DAYS, show_who_waits
 
 VIEWS = {"day": "Side by side", "many": "Who waits longer", "weak": "Weak points"}
 PROMPTS = {
@@ -41,7 +41,7 @@ with st.container():
     if notice := st.session_state.pop(changes.NOTICE, None):
         st.toast(plain(notice), duration="long")
 
-for slot in (answer.SLOT, "weak_points"):
+for slot in (answer.SLOT, WHOLE_DAYS, "weak_points"):
     if (job := jobs.find(slot)) and job.inputs[:2] != (planned, what_if):
         jobs.forget(slot)
 

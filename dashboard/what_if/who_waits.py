@@ -14,15 +14,18 @@ from dashboard.what_if import answer
 from dashboard.what_if.answer import Answer
 from ermcore.clock import minutes_and_seconds
 from ermcore.experiments.comparison.design import plain_name
+from ermcore.experiments.what_if.effects import repeat_what_if
 from ermcore.report.comparison import gain_map
 from ermcore.report.comparison.wording import UNLIKE_STARTS
 from ermcore.report.formats import counted
 from ermcore.report.what_if import sentences, tables
+from ermcore.report.what_if.effects import effect_summary
 from ermcore.report.what_if.html import html_report
 from ermcore.spreadsheets import csv_text
 
 FOCUS = "what_if/focus"
 """Two runs, and the call of theirs that the maps are to show."""
+WHOLE_DAYS = "whole_days"
 CHOICES = (7, 14, 28, 56, 112, 224, 448)
 DAY = "this day"
 MOST_CALLS = 25
@@ -78,10 +81,11 @@ def _more(planned: RunRequest, job: jobs.Job[Answer]) -> None:
             "A page to print", "what-if.html", lambda: html_report(job.partial.fixed, job.partial.rebalanced)
         )
         elements.download(
-            "Figures, CSV",
-            "what-if.csv",
+            "By area and priority, CSV",
+            "who-waits.csv",
             lambda: csv_text(tables.all_figures(job.partial.fixed, job.partial.rebalanced)),
         )
+        _whole_days(*job.inputs)
         if planned.rebalances:
             repeats = address.kept(
                 st.segmented_control,
@@ -94,6 +98,31 @@ def _more(planned: RunRequest, job: jobs.Job[Answer]) -> None:
             )
             if repeats != job.inputs[2]:
                 st.rerun()
+
+
+def _whole_days(planned: RunRequest, changed: RunRequest, repeats: int) -> None:
+    """The command's figures. They are run on request, since the page plays only the affected hours."""
+
+    def work(job: jobs.Job[str]) -> str:
+        result = repeat_what_if(
+            planned.city,
+            changed.scenario,
+            planned.policy,
+            base=planned.scenario,
+            replay=planned.real_calls,
+            start=planned.start,
+            repeats=repeats,
+            seed=planned.seed,
+            progress=job.progress,
+        )
+        figures = pd.DataFrame(map(effect_summary, result.effects))
+        return csv_text(figures.loc[:, :"verdict"])
+
+    inputs = planned, changed, repeats
+    if jobs.find(WHOLE_DAYS, inputs) or st.button("Work out whole days, for a CSV"):
+        job = jobs.ensure(WHOLE_DAYS, inputs, work)
+        if jobs.watch(job):
+            elements.download("Whole days, CSV", "what-if.csv", job.result)
 
 
 def _delayed_calls(job: jobs.Job[Answer], calls: pd.DataFrame | None) -> None:

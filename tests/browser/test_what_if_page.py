@@ -6,6 +6,7 @@ import shutil
 import tomllib
 from urllib.parse import urlencode
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -100,3 +101,21 @@ def test_a_saved_what_if_reopens_in_a_new_visit_with_the_same_answer(page, serve
     expect(page.locator(".st-key-headline p")).to_have_text(answer)
     expect(page.get_by_role("button", name="Unit 9 out from 17:00 for 4 h")).to_be_visible()
     shutil.rmtree(server_home / "scenarios")
+
+
+def test_the_figures_of_whole_days_keep_the_first_release_s_file_and_columns(page):
+    failure = {"failure": [{"count": 8, "at": "2019-10-01T17:00:00", "hours": 4}]}
+    settings = {"policy": "dmexclp", "what_if_view": "many", "what_if_repeats": 7}
+    page.goto("/what_if?" + urlencode(settings | {"changes": json.dumps(failure)}))
+    page.get_by_role("button", name="Report").click()
+    page.get_by_role("button", name="Work out whole days").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="↓ Whole days, CSV").click()
+    assert download.value.suggested_filename == "what-if.csv"
+    table = pd.read_csv(download.value.path())
+    assert ",".join(table) == (
+        "name,policy,rebalancing,repeats,base_mean_s,mean_s,diff_s,diff_low_s,diff_high_s,"
+        "during_diff_s,during_diff_low_s,during_diff_high_s,base_not_in_time,not_in_time,verdict"
+    )
+    assert table["rebalancing"].tolist() == [False, True] and set(table["repeats"]) == {7}
+    assert (table["during_diff_s"] > table["diff_s"]).all()
