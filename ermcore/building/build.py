@@ -101,7 +101,7 @@ def build_city(
     layers = files.areas(areas)
     daily_weather = files.read(inputs.read_weather, weather, "weather") if weather else None
     named = files.read(inputs.read_place_names, places, "places") if places else None
-    pairs = read_trip_pairs(check_travel) if check_travel else None
+    pairs = read_trip_pairs(check_travel, notes) if check_travel else None
     outline = files.read(inputs.read_boundary, boundary, "boundary") if boundary else None
 
     graph = None

@@ -65,7 +65,9 @@ def build_matrix_city(
     """
     matrix = read_distances(distances)
     matrix = replace(matrix, direct=matrix.direct * (unit_metres(distance_unit) / METRES_PER_MILE))
-    city = matrix_city(matrix, read_rates(rates, matrix.names), name=name, speed_mph=speed_mph)
+    city = matrix_city(
+        matrix, read_rates(rates, matrix.names, matrix.warnings), name=name, speed_mph=speed_mph
+    )
     return replace(city, distance_unit=distance_unit)
 
 

@@ -32,7 +32,8 @@ def k_medoids(
     from ermcore.inputs.matrices import read_distances, read_rates
 
     matrix = read_distances(distances)
-    city = matrix_city(matrix, read_rates(rates, matrix.names) if rates else report_rates(len(matrix.names)))
+    hourly = read_rates(rates, matrix.names, matrix.warnings) if rates else report_rates(len(matrix.names))
+    city = matrix_city(matrix, hourly)
     with progress_bar() as progress:
         study = reproduce_k_medoids(
             city, at_report_rates=not rates, days=days, ambulances=units, seed=seed, progress=progress

@@ -16,7 +16,7 @@ from ermcore.inputs.options import ReadOptions
 from ermcore.inputs.parsing.columns import first, ranked
 from ermcore.inputs.parsing.encoding import to_utf8
 from ermcore.inputs.parsing.files import FilePath, listed, reading, unpack
-from ermcore.inputs.parsing.numbers import to_numbers
+from ermcore.inputs.parsing.numbers import to_measures, to_numbers
 from ermcore.inputs.parsing.tables import TABLE_FORMATS, is_blank, read_table
 
 Rows = list[list[str]]
@@ -41,7 +41,7 @@ def read_distances(path: FilePath) -> Distances:
         limits.check("nodes", len(rows) - 1, limits.STATIONS, "Merge some of them.")
         names, cells = _square(rows)
         values = pd.Series(cells.ravel(), dtype="str")
-        direct = to_numbers(values).mask(is_blank(values), 0).to_numpy().reshape(cells.shape)
+        direct = to_measures(values, warnings).mask(is_blank(values), 0).to_numpy().reshape(cells.shape)
         for row, column in np.argwhere(~(direct >= 0)):
             raise InputError(
                 f"From {names[row]} to {names[column]} it has {cells[row, column]!r}, which is not a "
@@ -56,7 +56,7 @@ def read_distances(path: FilePath) -> Distances:
         return Distances(names, direct, warnings)
 
 
-def read_rates(path: FilePath, names: list[str]) -> np.ndarray:
+def read_rates(path: FilePath, names: list[str], warnings: list[str] | None = None) -> np.ndarray:
     """Calls an hour at each node. Rows go by a column `node` or `name`, or else by their order."""
     with reading(path, TABLE_FORMATS) as file:
         table = read_table(file, ReadOptions())
@@ -71,7 +71,7 @@ def read_rates(path: FilePath, names: list[str]) -> np.ndarray:
                 "calls_per_hour, calls_per_minute or calls_per_day."
             )
         column, hours = found[0]
-        rates = to_numbers(table.cells[column])
+        rates = to_measures(table.cells[column], [] if warnings is None else warnings)
         for row, value in table.cells[column][~(rates >= 0)].items():
             raise InputError(f"Row {row} has {value!r} in {column}. Give a number, 0 or more.")
         if len(rates) != len(names):

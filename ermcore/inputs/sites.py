@@ -9,7 +9,7 @@ from ermcore.errors import InputError
 from ermcore.inputs.options import SITE_ROLES, ReadOptions
 from ermcore.inputs.parsing.columns import chosen_columns, first, ranked, words
 from ermcore.inputs.parsing.files import FilePath, listed, reading
-from ermcore.inputs.parsing.numbers import to_amounts, to_numbers
+from ermcore.inputs.parsing.numbers import to_amounts, to_numbers, without_unit
 from ermcore.inputs.parsing.places import find_place_columns, read_places
 from ermcore.inputs.parsing.row_filter import FILTERED_OUT, RowFilter
 from ermcore.inputs.parsing.site_status import CLOSED, NOT_A_STATION, drop_unused_sites
@@ -166,7 +166,9 @@ def _figures(table: Table, role: str, column: str | None) -> pd.Series:
     if column is None:
         return pd.Series(float("nan"), index=table.cells.index)
     values = table.cells[column]
-    figures = to_amounts(values.str.rstrip("% ")) if role == "transports" else to_numbers(values)
+    figures = (
+        to_amounts(values.str.rstrip("% ")) if role == "transports" else to_numbers(without_unit(values))
+    )
     for row, value in values[~(figures >= 0) & ~is_blank(values)].items():
         raise _refusal(row, value, column, role, "a number from 0 up")
     return figures

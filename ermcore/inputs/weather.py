@@ -9,7 +9,7 @@ from ermcore.errors import InputError
 from ermcore.inputs.options import WEATHER_ROLES, ReadOptions
 from ermcore.inputs.parsing.columns import chosen_columns, first, ranked, words
 from ermcore.inputs.parsing.files import FilePath, listed, reading
-from ermcore.inputs.parsing.numbers import to_numbers
+from ermcore.inputs.parsing.numbers import to_numbers, without_unit
 from ermcore.inputs.parsing.row_filter import RowFilter
 from ermcore.inputs.parsing.tables import TABLE_FORMATS, Table, is_blank, read_table
 from ermcore.inputs.parsing.times import parse_stamps, wall_clock
@@ -76,7 +76,7 @@ def _dates(values: pd.Series, day_first: bool | None) -> pd.Series:
 
 def _measures(values: pd.Series) -> pd.Series:
     """T is a trace, and M is missing."""
-    text = values.str.upper().replace({"T": "0", "M": ""})
+    text = without_unit(values).str.upper().replace({"T": "0", "M": ""})
     numbers = to_numbers(text)
     for row, value in values[numbers.isna() & ~is_blank(text)].items():
         raise InputError(

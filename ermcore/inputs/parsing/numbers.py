@@ -1,5 +1,7 @@
 """Read numbers from text cells."""
 
+import re
+
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -49,6 +51,35 @@ def to_amounts(values: pd.Series) -> pd.Series:
     if (grouped | ~text.str.contains(r"[.,]|\d{4}")).all():
         text = text.str.replace(r"[.,]", "", regex=True)
     return to_numbers(text)
+
+
+def to_measures(values: pd.Series, warnings: list[str]) -> pd.Series:
+    """Floats that may be large or small. The other cells show whether 1,400 is in the thousands."""
+    numbers, doubtful = to_numbers(values), values.str.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}")
+    clear = values[~doubtful & numbers.notna()]
+
+    def seen(pattern: str) -> bool:
+        return bool(clear.str.fullmatch(pattern).any())
+
+    for mark, other in (",.", ".,"):
+        cells = doubtful & values.str.contains(mark, regex=False)
+        if not cells.any() or seen(rf"[^{mark}]*[{mark}]\d+|\d{{4,}}"):
+            continue
+        surely_groups = seen(rf"[^{other}]*[{other}]\d+|.*[{mark}]\d{{3}}[{mark}].*")
+        if surely_groups or (mark == "," and seen(r"\d{3}")):
+            numbers[cells] = (numbers[cells] * 1000).round()
+        if not surely_groups:
+            warnings.append(
+                f"{values[cells].iloc[0]} was read as {numbers[cells].iloc[0]:g}, and others like it in the "
+                "same way. If that is wrong, write the numbers with a decimal point and no other mark."
+            )
+    return numbers
+
+
+def without_unit(values: pd.Series) -> pd.Series:
+    """Cells such as "22 min", without the unit if the column's name ends in the same one."""
+    unit = re.search(r"[\W_]([a-z]+)\W*$", str(values.name).lower())
+    return values.str.replace(rf"(?i)(\d)\s*°?{unit[1]}$", r"\1", regex=True) if unit else values
 
 
 def to_coordinates(values: pd.Series) -> pd.Series:
