@@ -72,7 +72,7 @@ def read_sites(path: FilePath, options: ReadOptions | None = None) -> Sites:
         row_filter = RowFilter(table.cells)
         row_filter.keep_where(options.where)
         asked = {words(name) for name in options.where}
-        columns |= drop_unused_sites(table, chosen, asked, row_filter)
+        columns |= drop_unused_sites(table, chosen, asked, row_filter, _staffed(table, chosen))
         rows = read_places(table, columns, options, row_filter)
         row_filter.drop("repeated", table.cells.duplicated())
         limits.check(
@@ -87,7 +87,14 @@ def read_sites(path: FilePath, options: ReadOptions | None = None) -> Sites:
         for role in _COUNT_NAMES:
             rows[role] = _counts(kept, role, columns.get(role))
         for role in _FIGURE_NAMES:
-            rows[role] = _figures(kept, role, columns.get(role))
+            try:
+                rows[role] = _figures(kept, role, columns.get(role))
+            except InputError as error:
+                if role in chosen:
+                    raise
+                # These figures are optional, so a column that was only guessed must not stop a build.
+                table.warnings.append(f"The column {columns.pop(role)} was not used. " + error.args[0])
+                rows[role] = float("nan")
         for reason, dropped in row_filter.dropped_rows().groupby("reason"):
             if reason not in (FILTERED_OUT, NOT_A_STATION, CLOSED):
                 table.warnings.append(f"Rows left out ({reason}): {listed(dropped.index)}.")
@@ -101,6 +108,13 @@ def read_sites(path: FilePath, options: ReadOptions | None = None) -> Sites:
             columns=columns,
             warnings=table.warnings,
         )
+
+
+def _staffed(table: Table, chosen: dict[str, str]) -> pd.Series:
+    names = [chosen["units"]] if "units" in chosen else ranked(table.header, _COUNT_NAMES["units"])
+    return (
+        _as_counts(table.cells[names[0]]) > 0 if names and names[0] else pd.Series(False, table.cells.index)
+    )
 
 
 def _find_columns(table: Table, chosen: dict[str, str]) -> dict[str, str]:

@@ -165,3 +165,19 @@ def test_sites_get_counts_and_names_of_their_own(write):
     assert list(read.rows.capacity.isna()) == [False, True, False]
     assert read.rows.engines.isna().all()
     assert read.warnings == ["Rows left out (no place): 4."]
+
+
+def test_an_optional_column_that_was_guessed_and_cannot_be_read_is_left_out_with_a_warning(write):
+    found = read_sites(
+        write("name,lat,lon,Transports,Turnaround\nA,36.1,-86.7,12,0:25\nB,36.2,-86.8,<5,0:30\n")
+    )
+    assert len(found.rows) == 2 and found.rows[["transports", "handover_min"]].isna().all(axis=None)
+    assert "transports" not in found.columns
+    assert found.warnings[0].startswith("The column Transports was not used. Row 2 has '<5'")
+
+
+def test_a_headquarters_with_an_ambulance_is_a_station(write):
+    text = (
+        "name,lat,lon,type,units\nA,36.1,-86.7,Headquarters,1\nB,36.2,-86.8,Station,0\nC,36.3,-86.8,Office,\n"
+    )
+    assert read_sites(write(text)).rows["name"].tolist() == ["A", "B"]

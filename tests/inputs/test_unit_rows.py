@@ -131,4 +131,4 @@ def test_hospitals_give_their_transports_and_handover_times(write):
     figures = read_sites(write(text)).rows[["transports", "handover_min", "handover_sd_min"]]
     assert figures.fillna(-1).to_numpy().tolist() == [[6200, 24.5, 11], [900, -1, -1]]
     with pytest.raises(InputError, match="Row 1 has '-3' in handover_min"):
-        read_sites(write(text.replace("24.5", "-3")))
+        read_sites(write(text.replace("24.5", "-3")), ReadOptions(columns={"handover_min": "handover_min"}))

@@ -31,12 +31,15 @@ _SHUT = r"(\w+ly )?closed|inactive|decommissioned|demolished|retired|former|prop
 
 
 def drop_unused_sites(
-    table: Table, chosen: dict[str, str], asked: set[str], rows: RowFilter
+    table: Table, chosen: dict[str, str], asked: set[str], rows: RowFilter, staffed: pd.Series
 ) -> dict[str, str]:
-    """Gives the columns that dropped rows. One that the user filters on, in `asked`, is left to them."""
+    """Gives the columns that dropped rows. One that the user filters on, in `asked`, is left to them.
+
+    A site that is `staffed` with ambulances is a station, even if it is called a headquarters.
+    """
     free = [name for name in table.header if words(name) not in asked]
     checks = {
-        "type": (NOT_A_STATION, ranked(free, _TYPE_NAMES), _is_support),
+        "type": (NOT_A_STATION, ranked(free, _TYPE_NAMES), lambda cells: _is_support(cells) & ~staffed),
         "closed": (CLOSED, ranked(free, _END_NAMES + _STATE_NAMES + _OPEN_NAMES), _is_closed),
     }
     used = {}
