@@ -81,11 +81,14 @@ def _read_polygons(file: Path, options: ReadOptions, warnings: list[str]) -> "gp
     if kind not in ("json", "geopackage", "shapefile", "parquet"):
         raise NoPolygonsError(f"This is not a map of areas. Give {_FORMATS}.")
     features = read_features(kind, data, options, warnings)
+    total = len(features)
     features = features[features.geometry.notna()].reset_index(drop=True)
     features.geometry = features.geometry.force_2d().map(_enclosed).set_crs(features.crs, allow_override=True)
     features = features[~features.is_empty].reset_index(drop=True)
     if features.empty:
         raise NoPolygonsError("It holds no polygons. Export the areas themselves, not points or open lines.")
+    if len(features) < total:
+        warnings.append(f"Features without a usable outline were left out: {total - len(features):,}.")
     if features.crs is None:
         degrees = np.abs(features.total_bounds).max() <= 180
         features = features.set_crs(crs_named(options.crs) if options.crs and not degrees else "EPSG:4326")

@@ -70,3 +70,10 @@ def test_weather_is_metric_whatever_the_file_has(write, text):
 def test_weather_that_cannot_be_read(write, text, message):
     with pytest.raises(InputError, match=message):
         read_weather(write(text))
+
+
+def test_an_area_with_a_broken_outline_is_not_left_out_silently(write):
+    text = gpd.GeoDataFrame({"name": ["West", "East"]}, geometry=[WEST, EAST]).to_json()
+    areas = read_areas(write(text.replace("-87.0", "null", 1)))
+    assert areas["name"].tolist() == ["East"]
+    assert areas.attrs["warnings"] == ["Features without a usable outline were left out: 1."]
