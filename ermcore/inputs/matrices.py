@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import unicodedata
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -100,8 +101,12 @@ def _rows(file: Path, warnings: list[str]) -> Rows:
     if kind == "workbook":
         from python_calamine import CalamineWorkbook
 
-        sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_index(0)
-        rows = [[str(cell).removesuffix(".0") for cell in row] for row in sheet.iter_rows()]
+        book, rows = CalamineWorkbook.from_filelike(io.BytesIO(data)), []
+        for sheet in map(book.get_sheet_by_name, book.sheet_names):
+            rows = [[str(cell).removesuffix(".0") for cell in row] for row in sheet.iter_rows()]
+            # A sheet without a number is a cover or a note.
+            if any(re.fullmatch(r"\s*\d[\d.,]*\s*", cell) for row in rows for cell in row):
+                break
     elif kind == "text":
         text = to_utf8(data, None, warnings).decode().rstrip("\x1a\x00")
         # Commas may be decimal marks, so any other separator that most lines hold comes first.
@@ -115,6 +120,9 @@ def _rows(file: Path, warnings: list[str]) -> Rows:
 
 def _square(rows: Rows) -> tuple[list[str], np.ndarray]:
     """The names and the cells, without titles above or empty margins. An empty row may be a node's."""
+    starts = [row[0] for row in rows if any(row)]
+    if _are_names(np.array(starts, object)):
+        rows = [row for row in rows if any(row)]  # every node's row has its name
     rows = _below_titles(rows)
     if len(rows) < 2:
         raise InputError(f"It holds fewer than two nodes. {_SQUARE}")

@@ -48,3 +48,14 @@ def test_a_cell_may_repeat_its_column_s_unit_but_not_give_another(write):
     assert weather.iloc[0][["rain_mm", "high_c"]].tolist() == [1.5, -2]
     with pytest.raises(InputError, match="which is not a number"):
         read_weather(write("date,rain_mm\n2024-01-31,1.5 in\n"))
+
+
+def test_a_matrix_may_follow_a_cover_sheet_and_have_empty_rows(tmp_path):
+    rows = [["from", "A", "B", "C"], ["A", 0, 1.5, None], [None] * 4, ["B", None, 0, 2], ["C", None, None, 0]]
+    with pd.ExcelWriter(tmp_path / "roads.xlsx") as book:
+        pd.DataFrame(["Roads of 2024"]).to_excel(book, sheet_name="About", header=False, index=False)
+        pd.DataFrame(rows).to_excel(
+            book, sheet_name="Miles", header=False, index=False, startrow=2, startcol=1
+        )
+    found = read_distances(tmp_path / "roads.xlsx")
+    assert (found.names, found.direct.tolist()) == (["A", "B", "C"], [[0, 1.5, 0], [1.5, 0, 2], [0, 2, 0]])
