@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import ermcore
+from ermcore.experiments.comparison import design_comparison
 from ermcore.experiments.comparison.intervals import Interval
 from ermcore.planners.registry import parse_policy
 from ermcore.report.comparison import wording
@@ -96,6 +97,13 @@ def test_the_method_claims_no_interval_or_warm_up_that_there_was_not(days, hours
     )
     _, runs, intervals, *_ = wording.method(result.design)
     assert warm_up in runs and samples in intervals
+
+
+@pytest.mark.parametrize("redispatch", [False, True])
+def test_the_method_says_if_a_unit_may_be_turned_from_its_call(redispatch):
+    city, scenario = toy_city([0.2, 0.2], [0, 1], staffed=[0]), toy_scenario(1, redispatch=redispatch)
+    design = design_comparison(city, ["static"], scenario=scenario)
+    assert ("redispatch" in wording.method(design)[0]) == redispatch
 
 
 @pytest.mark.parametrize(

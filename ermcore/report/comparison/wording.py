@@ -224,9 +224,12 @@ def method(design: ComparisonDesign) -> list[str]:
         f"after a warm-up of {counted(hours, 'hour')} that is not counted" if hours else "with no warm-up"
     )
     span = "day" if block.days == 1 or block.by_day else f"block of {block.days} days"
+    turned = ", or with redispatch a nearer one on its way to a less urgent call" * any(
+        scenario.redispatch for scenario in design.scenarios
+    )
     return [
         "Every policy meets the same calls, with the same scene times and transports. The nearest free "
-        "unit is always sent, so policies differ only in where units wait.",
+        f"unit is always sent{turned}, so policies differ only in where units wait.",
         f"The days are run one after another, {warm_up}."
         if block.by_day
         else f"Each {span} is its own run, {warm_up}.",
