@@ -9,11 +9,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from ermcore.deployment import capacity
-from ermcore.deployment.confirmation import ConfirmationCalls, FixedFleet
-from ermcore.deployment.fleet_size import NestedFleets
-from ermcore.deployment.next_site import best_new_site
-from ermcore.deployment.posts import USUAL_COUNT, choose_posts
+from ermcore.deployment.confirmation import ConfirmationCalls
+from ermcore.deployment.options import Option, work_out_options
+from ermcore.deployment.posts import USUAL_COUNT
 from ermcore.deployment.stations import moves_between
 from ermcore.errors import InputError
 from ermcore.experiments.comparison import Arm, ComparisonDesign, ComparisonResult, run_design
@@ -23,12 +21,8 @@ from ermcore.experiments.what_if.places import differences_by_group, hardest_hit
 from ermcore.messages import option as mention
 from ermcore.planners.base import PolicySettings
 from ermcore.planners.moveup import Moveup
-from ermcore.planners.placement import numbered_as_usual, place_units, todays_stations
-from ermcore.planners.static import Static
 from ermcore.progress import Progress, quiet, reporting_to
 from ermcore.settings import Settings
-from ermcore.sim.context import RunContext, run_context
-from ermcore.sim.scenario_events import StationChange
 
 DAYS_A_YEAR = 365.25
 MORE_UNITS = 2
@@ -56,24 +50,14 @@ class Prices(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class Option:
-    key: str
-    title: str
-    context: RunContext
-    policy: PolicySettings
-
-    @property
-    def fleet(self) -> np.ndarray | None:
-        """Each unit's station; None if units are rebalanced."""
-        return np.array(self.policy.stations) if isinstance(self.policy, FixedFleet) else None
-
-
-@dataclass(frozen=True, eq=False)
 class Brief:
     calls: ConfirmationCalls
     options: tuple[Option, ...]
     """The first is to change nothing."""
+    trial: ComparisonResult
+    """The options on as many training days. The recommendation is chosen on these."""
     result: ComparisonResult
+    """The options on `calls`. The figures come from these, so the choice has not flattered them."""
     rebalancing: PolicySettings
     prices: Prices
     budget: float | None
@@ -86,21 +70,36 @@ class Brief:
 
     @cached_property
     def recommended(self) -> int:
-        """The option that gains most, of those that clearly gain, can be paid for and abandon no place."""
-        return next(iter(self._fair), 0)
-
-    @property
-    def as_good(self) -> int | None:
-        """The next fair option, if chance could explain its difference from the recommended one."""
-        runner_up = self._fair[1:2]
-        return next(
-            (arm for arm in runner_up if not self.result.difference(arm, self.recommended).clear), None
-        )
+        """The option that gained most in the trial, of the worthwhile ones that abandoned no place."""
+        return next((arm for arm in self._worthwhile if not self.abandoned(arm)), 0)
 
     @property
     def fastest(self) -> int:
         """What would be recommended if no place's loss counted."""
         return next(iter(self._worthwhile), 0)
+
+    @property
+    def runner_up(self) -> int | None:
+        """The best on the later calls of the other affordable and fair options. It decides nothing."""
+        others = [arm for arm in self._affordable if arm != self.recommended and not self.abandoned(arm)]
+        return min(others, key=lambda arm: self.figures[arm]["diff_s"], default=None)
+
+    @property
+    def as_good(self) -> int | None:
+        """The runner-up, unless the recommended option clearly beats it."""
+        arm = self.runner_up
+        return None if arm is None or clearly_sooner(self.result, self.recommended, arm) else arm
+
+    def abandoned(self, arm: int) -> list[dict[str, Any]]:
+        """The places that clearly lost more than they may in the trial, worst first."""
+        return self.over_the_limit(self.trial_losers[arm])
+
+    def over_the_limit(self, losers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [place for place in losers if place["diff_low_s"] > self.most_loss_s]
+
+    @cached_property
+    def trial_losers(self) -> list[list[dict[str, Any]]]:
+        return [_losers(self.trial, arm) for arm in range(len(self.options))]
 
     @property
     def most_loss_s(self) -> float:
@@ -117,25 +116,32 @@ class Brief:
         return moves_between(option.context, today, today if option.fleet is None else option.fleet)
 
     @property
-    def _worthwhile(self) -> list[int]:
-        """The options that clearly gain and can be paid for, the greatest gain first."""
-
-        def affordable(row: dict[str, Any]) -> bool:
-            return not row["buys"] if self.budget is None else row["yearly_cost"] <= self.budget
-
-        arms = [
-            arm
-            for arm, row in enumerate(self.figures)
-            if interval_of(row).clear and row["diff_s"] < 0 and affordable(row)
-        ]
-        return sorted(arms, key=lambda arm: self.figures[arm]["diff_s"])
-
-    @property
-    def _fair(self) -> list[int]:
+    def _affordable(self) -> list[int]:
+        """Of the changes. It goes by the costs that are shown, so that none is seen to break the budget."""
         return [
             arm
-            for arm in self._worthwhile
-            if all(place["diff_low_s"] <= self.most_loss_s for place in self.figures[arm]["loses"])
+            for arm, row in enumerate(self.figures[1:], 1)
+            if (not row["buys"] if self.budget is None else row["yearly_cost"] <= self.budget)
+        ]
+
+    @cached_property
+    def _worthwhile(self) -> list[int]:
+        """The affordable options that clearly beat all their simpler forms, the greatest gain first."""
+        arms = [
+            arm
+            for arm in self._affordable
+            if all(clearly_sooner(self.trial, arm, it) for it in self._simpler(arm))
+        ]
+        return sorted(arms, key=lambda arm: self.trial.figures[arm]["diff_s"])
+
+    def _simpler(self, arm: int) -> list[int]:
+        """A guard is not there to be sooner, so it need not beat an option that abandons a place."""
+        levers = [option.levers for option in self.options]
+        return [
+            other
+            for other in (0, *self._affordable)
+            if levers[other] < levers[arm]
+            and not ("guard" in levers[arm] - levers[other] and self.abandoned(other))
         ]
 
     def _row(self, arm: int) -> dict[str, Any]:
@@ -152,7 +158,7 @@ class Brief:
             "title": option.title,
             **{name: row[name] for name in _FROM_THE_COMPARISON},
             **self._urgent(arm, a_year),
-            "loses": self._losers(arm),
+            "loses": _losers(self.result, arm),
             "buys": bool(unit_hours > 0 or stations > 0),
             "yearly_cost": round(costs),
         }
@@ -164,11 +170,17 @@ class Brief:
         names = ("urgent_gained", "urgent_gained_low", "urgent_gained_high")
         return {name: end and end * level["calls"] * a_year for name, end in zip(names, ends, strict=True)}
 
-    def _losers(self, arm: int) -> list[dict[str, Any]]:
-        names, groups = np.unique(self.calls.city.place_names, return_inverse=True)
-        ours, todays = (runs.by_call(runs.response_s, groups) for runs in self.result.paired(arm))
-        worst = hardest_hit(differences_by_group(ours, todays, names.tolist()))
-        return list(worst[["name", "calls", "diff_s", "diff_low_s", "diff_high_s"]].to_dict("records"))
+
+def clearly_sooner(result: ComparisonResult, arm: int, other: int) -> bool:
+    high = result.difference(arm, other).high
+    return high is not None and high < 0
+
+
+def _losers(result: ComparisonResult, arm: int) -> list[dict[str, Any]]:
+    names, groups = np.unique(result.design.city.place_names, return_inverse=True)
+    ours, todays = (runs.by_call(runs.response_s, groups) for runs in result.paired(arm))
+    worst = hardest_hit(differences_by_group(ours, todays, names.tolist()))
+    return list(worst[["name", "calls", "diff_s", "diff_low_s", "diff_high_s"]].to_dict("records"))
 
 
 def weigh_options(
@@ -181,10 +193,10 @@ def weigh_options(
     budget: float | None = None,
     progress: Progress = quiet,
 ) -> Brief:
-    """Every option is worked out on the training period, and then all meet the same later calls.
+    """Every option is worked out and tried on the training period, and then all meet the same later calls.
 
-    The recommendation is chosen on those calls. A scenario's own posts are the ones that are weighed, and
-    today's plan has none. If `rebalancing` is static, no option rebalances.
+    A scenario's own posts are the ones that are weighed, and today's plan has none. If `rebalancing` is
+    static, no option rebalances.
     """
     if test_calls.days < 2:
         raise InputError("One day cannot tell a gain from luck. Give " + mention("days") + " of 2 or more.")
@@ -194,59 +206,19 @@ def weigh_options(
     if rebalancing.forecast == "oracle":
         raise InputError("No service can know the calls to come. Leave out forecast=oracle.")
     with reporting_to(progress):
-        options = _options(test_calls, posts, more_units, rebalancing, progress)
-    arms = tuple(Arm(option.title, option.policy, option.context.scenario) for option in options)
-    block = Block(test_calls.start, test_calls.days, test_calls.seed, by_day=True)
-    result = run_design(
-        ComparisonDesign(test_calls.city, arms, (block,), test_calls.replay), progress=progress
-    )
+        options = work_out_options(
+            test_calls.city, test_calls.scenario, posts, more_units, rebalancing, progress
+        )
+    result = _compared(options, test_calls, lambda _, done: progress("Simulating the options", done / 2))
     if any(row["diff_s"] is None for row in result.figures):
         raise test_calls.none_answered()
-    return Brief(test_calls, options, result, rebalancing, prices or Prices(), budget)
-
-
-def _options(
-    test_calls: ConfirmationCalls,
-    posts: int,
-    more_units: int,
-    rebalancing: PolicySettings,
-    progress: Progress,
-) -> tuple[Option, ...]:
-    city, scenario = test_calls.city, test_calls.scenario
-    today = capacity.without_posts(city, scenario)
-
-    def static(key: str, title: str, context: RunContext, fleet: np.ndarray) -> Option:
-        return Option(key, title, context, FixedFleet(stations=tuple(fleet.tolist())))
-
-    tuned = place_units(today, "tuned", aim=rebalancing.own_aim)
-    options = [
-        static("today", "Change nothing", today, todays_stations(today)),
-        static("restaff", "Restaff today's stations", today, tuned),
-    ]
-    rebalanced = [Option("rebalance", "Rebalance", today, rebalancing)]
-    progress("Choosing the posts", 0)
-    chosen = choose_posts(city, scenario, len(scenario.post) or posts)
-    if count := len(chosen.scenario.post):
-        posted, fleet = run_context(city, chosen.scenario), chosen.fleets[-1]
-        if rebalancing.most_loss_s is not None or rebalancing.aim != "mean":
-            fleet = place_units(posted, "tuned", aim=rebalancing.own_aim)
-        title = f"Add {count} post{'s' if count > 1 else ''}"
-        options.append(static("posts", title, posted, numbered_as_usual(posted, fleet, keep_shifts=True)))
-        rebalanced.append(Option("posts_and_rebalance", f"{title} and rebalance", posted, rebalancing))
-    if isinstance(rebalancing, Moveup) and rebalancing.most_loss_s is None:
-        last, limited = rebalanced[-1], rebalancing.changed(most_loss_s=MOST_LOSS_S / 2)
-        rebalanced.append(Option("limited", f"{last.title}, guarding quiet places", last.context, limited))
-    if not isinstance(rebalancing, Static):
-        options += rebalanced
-    if more_units:
-        capacity.check_fleet(scenario.units + more_units)
-        fleet = NestedFleets(today, tuned).fleet(scenario.units + more_units, progress)
-        title = f"Restaff, and add {more_units} unit{'s' if more_units > 1 else ''}"
-        options.append(static("units", title, run_context(city, capacity.with_room(today, fleet)[0]), fleet))
-    lat, lon = best_new_site(today, tuned, progress)
-    name = f"A new station: {city.gazetteer.address_at(lat, lon)}"[:200]
-    built = today.scenario.with_stations(
-        [*scenario.station, StationChange(name=name, lat=lat, lon=lon, units=1)]
+    trial = _compared(
+        options, test_calls.for_choosing(), lambda _, done: progress("Simulating the options", (1 + done) / 2)
     )
-    title, fleet = "Restaff, and build a station with a unit", np.append(tuned, len(today.capacity))
-    return (*options, static("station", title, run_context(city, built), fleet))
+    return Brief(test_calls, options, trial, result, rebalancing, prices or Prices(), budget)
+
+
+def _compared(options: tuple[Option, ...], calls: ConfirmationCalls, progress: Progress) -> ComparisonResult:
+    arms = tuple(Arm(option.title, option.policy, option.context.scenario) for option in options)
+    block = Block(calls.start, calls.days, calls.seed, by_day=True)
+    return run_design(ComparisonDesign(calls.city, arms, (block,), calls.replay), progress=progress)

@@ -16,6 +16,8 @@ DEPTH = 4
 MOST_CELLS = 900
 """Of a larger city, only the busiest cells are weighed, and tried as posts."""
 BUSY_CHANCE = (0.1, 0.6)
+SHIFT_HOURS = (4, 12, 20)
+"""The units that work at least so many hours stand for the busiest third of a day, the next, and the last."""
 SAME_PLACE_CELLS = 0.3
 """A post is not put this near a station, or where one was struck out."""
 
@@ -35,7 +37,9 @@ class PostSearch:
         ]
         self._rates = (rates[weighed] / rates[weighed].sum()).astype(np.float32)
         self._capacity = np.append(context.capacity, np.zeros(len(self.candidates), int))
-        self._busy = float(np.clip(rates.sum() * context.service_s / len(fleet), *BUSY_CHANCE))
+        hours = context.hours_on_duty
+        self._busy = float(np.clip(rates.sum() * context.service_s / (hours.sum() / 24), *BUSY_CHANCE))
+        self._shifts = np.unique(hours >= np.array(SHIFT_HOURS)[:, None], axis=0, return_counts=True)
         self.fleet, self._opened = fleet.copy(), list[int]()
         if context.scenario.post:
             self._settle()
@@ -70,8 +74,19 @@ class PostSearch:
                 self.fleet[unit] = room[gains.argmax()]
 
     def _gains(self, unit: int, sites: np.ndarray) -> np.ndarray:
-        """What moving a unit to each of some sites takes off the mean drive."""
-        others = np.sort(self._seconds[np.delete(self.fleet, unit)], axis=0)[:DEPTH]
+        """What moving a unit to each of some sites takes off the mean drive, over the hours it works."""
+        gains, (shifts, thirds) = np.zeros(len(sites)), self._shifts
+        # More units are on duty when there are more calls.
+        calls = thirds * shifts.sum(axis=1)
+        for on_duty, share in zip(shifts, calls / calls.sum(), strict=True):
+            if on_duty[unit]:
+                gains += share * self._gains_among(on_duty, unit, sites)
+        return gains
+
+    def _gains_among(self, on_duty: np.ndarray, unit: int, sites: np.ndarray) -> np.ndarray:
+        others = np.sort(self._seconds[self.fleet[on_duty & (np.arange(len(on_duty)) != unit)]], axis=0)[
+            :DEPTH
+        ]
         others = np.vstack([others, np.tile(self._seconds.max(axis=0), (DEPTH - len(others), 1))])
         chances = (1 - self._busy) * self._busy ** np.arange(DEPTH)
         chances[-1] = self._busy ** (DEPTH - 1)

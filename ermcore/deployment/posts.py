@@ -115,7 +115,7 @@ def best_posts(
     most = len(chosen.scenario.post)
     used = max(min(count, most), chosen.own)
     if used < count:
-        notes.append(f"No more than {used} posts shorten the drives of a fleet of {asked.units}.")
+        notes.append(f"The search found no use for more than {used} posts, with a fleet of {asked.units}.")
     sizes = sorted(
         {*np.linspace(chosen.own, most, CURVE_POINTS + 1).round().astype(int).tolist(), used} - {0}
     )

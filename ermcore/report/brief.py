@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ermcore.clock import minutes_and_seconds
-from ermcore.deployment.brief import Brief, Prices
+from ermcore.deployment.brief import Brief, Prices, clearly_sooner
 from ermcore.experiments.comparison.design import plain_name
 from ermcore.experiments.comparison.intervals import interval_of
 from ermcore.outputs import OutputFile
 from ermcore.planners.base import PolicySettings
 from ermcore.planners.moveup import Moveup
+from ermcore.planners.placement import starts_as_staffed
 from ermcore.report import plans
 from ermcore.report.formats import counted, signed, spelled, time_of_day
 from ermcore.report.html import is_report, render
@@ -23,26 +24,37 @@ if TYPE_CHECKING:
 BRIEF_FILE = OutputFile((".html", ".htm"), is_report)
 MOST_LISTED = 24
 """So many posts or moves fit on the page."""
+UNKNOWN_TODAY = (
+    "No staffing is given for this fleet, so “Change nothing” is a guess: the stations with the shortest "
+    "drive. The real gain may be smaller or larger."
+)
 
 
 def recommendation(brief: Brief) -> str:
+    today = brief.options[0].context
+    return _choice(brief) + f" {UNKNOWN_TODAY}" * (not starts_as_staffed(today.base_city, today.scenario))
+
+
+def _choice(brief: Brief) -> str:
     row = brief.figures[brief.recommended]
     within = (
         "with no new unit or station" if brief.budget is None else f"for up to {brief.budget:,.0f} a year"
     )
     if not brief.recommended:
         fairly = " without costing a neighbourhood too much" * bool(brief.fastest)
-        return f"Change nothing for now: {within}, no option is clearly sooner{fairly}.{_passed_over(brief)}"
-    sooner, most, least = (-(end or 0) for end in interval_of(row))
+        return (
+            f"Change nothing for now: {within}, no option is clearly sooner on the training days{fairly}."
+            f"{_passed_over(brief)}{_runner_up(brief)}"
+        )
     fairly = " that costs no neighbourhood too much" * (brief.fastest != brief.recommended)
     cost = row["yearly_cost"]
     money = f"{'saves' if cost < 0 else 'costs'} about {_rounded(abs(cost))} a year"
     if _rests_on_examples(brief, row):
         money += ", at example prices"
     return (
-        f"{row['title']}. It is the best option {within}{fairly}. Calls are reached {sooner:,.0f} s sooner "
-        f"on average ({least:,.0f} to {most:,.0f} s){_urgent_clause(brief, row)}. It {money}. "
-        f"{_losers_sentence(row)}{_as_good(brief)}{_passed_over(brief)}"
+        f"{row['title']}. It is the best option {within}{fairly}, going by the training days."
+        f"{_passed_over(brief)} {_gain_sentence(brief, row)} It {money}. "
+        f"{_losers_sentence(brief, row)}{_runner_up(brief)}"
     )
 
 
@@ -79,11 +91,14 @@ def changes(brief: Brief) -> list[tuple[str, list[str]]]:
         new = np.bincount(option.fleet, minlength=len(sites)) - np.bincount(kept, minlength=len(sites))
         new -= sites["name"].map(moves["to_station"].value_counts()).fillna(0).to_numpy(int)
         where = "this station" if added == 1 else "these stations"
-        steps.append((f"Add {counted(added, 'unit')}, at {where}.", np.repeat(sites["name"], new).tolist()))
+        step = f"Add {counted(added, 'unit')}, at {where}."
+        if (more := context.hours_on_duty.sum() - today.hours_on_duty.sum()) != 24 * added:
+            step += f" On today's pattern of shifts, the fleet works {counted(more, 'more hour')} a day."
+        steps.append((step, np.repeat(sites["name"], new).tolist()))
     if option.fleet is None:
         moved = brief.figures[brief.recommended]["relocations_per_unit_day"]
         steps.append((_rebalancing_step(option.policy, moved), []))
-    return [(text, _shortened(lines)) for text, lines in steps]
+    return steps
 
 
 def gains_table(brief: Brief) -> pd.DataFrame:
@@ -142,14 +157,13 @@ def small_print(brief: Brief) -> list[str]:
         else "In time"
     )
     return [
-        f"{plans.setting(brief.calls)} Every option was worked out on earlier days, and all meet the same "
-        "calls. "
-        "Minus is sooner, and brackets hold 95% intervals, which cover chance and not errors in the model.",
-        "The recommendation was picked on these same calls. Where options are close, luck may have chosen "
-        "between them, and the winner's gain may be a little overstated.",
+        f"{plans.setting(brief.calls)} All options meet the same calls. Minus is sooner, and brackets hold "
+        "95% intervals, which cover chance and not errors in the model.",
+        f"The options were worked out on the training days, and one was chosen on {_trial_calls(brief)}. "
+        "There, it had to be clearly sooner than each simpler form of it, and to cost no place clearly over "
+        f"{brief.most_loss_s:g} s.",
         f"{which} means that the ambulance arrives within {minutes_and_seconds(60 * level.target_min)}. A "
-        "place is named as waiting longer only if that is beyond chance, and no option is recommended that "
-        f"clearly costs a place over {brief.most_loss_s:g} s.",
+        "place is named as waiting longer only if that is beyond chance.",
         f"The prices are {', '.join(listed)}. Posts are taken to be free, and nothing is charged for the "
         "harder wait in a cab or for the dispatchers' work.",
         *brief.notes,
@@ -181,7 +195,7 @@ def brief_page(brief: Brief) -> str:
         city=brief.calls.city,
         recommendation=recommendation(brief),
         history=history(brief),
-        changes=changes(brief),
+        changes=[(text, _shortened(lines)) for text, lines in changes(brief)],
         map=map_of(brief),
         gains=gains_table(brief),
         burdens=burdens_table(brief),
@@ -222,6 +236,24 @@ def _urgent(brief: Brief) -> str:
     return "urgent calls" if len(brief.options[0].context.priorities.levels) > 1 else "calls"
 
 
+def _trial_calls(brief: Brief) -> str:
+    design = brief.trial.design
+    return (
+        f"{counted(design.days, 'day')} of {'real' if design.replay else 'sampled'} calls from {design.start}"
+    )
+
+
+def _gain_sentence(brief: Brief, row: dict[str, Any]) -> str:
+    change = interval_of(row)
+    if not clearly_sooner(brief.result, brief.recommended, 0):
+        return f"The test days do not bear that out: the mean changes by {spelled(change, decimals=0)}."
+    sooner, most, least = (-(end or 0) for end in change)
+    return (
+        f"On the test days, calls are reached {sooner:,.0f} s sooner on average "
+        f"({least:,.0f} to {most:,.0f} s){_urgent_clause(brief, row)}."
+    )
+
+
 def _urgent_clause(brief: Brief, row: dict[str, Any]) -> str:
     gained = interval_of(row, "urgent_gained{}")
     if not gained.clear or not gained.value or gained.value < 0:
@@ -241,29 +273,42 @@ def _losers_text(row: dict[str, Any]) -> str:
     )
 
 
-def _losers_sentence(row: dict[str, Any]) -> str:
+def _losers_sentence(brief: Brief, row: dict[str, Any]) -> str:
     if not row["loses"]:
         return "No neighbourhood clearly waits longer."
     worst, others = row["loses"][0], len(row["loses"]) - 1
     rest = f", and {counted(others, 'other neighbourhood')} by less" if others else ""
-    return f"{worst['name']} waits longer, by {worst['diff_s']:,.0f} s{rest}."
+    warning = f" That breaks the limit of {brief.most_loss_s:g} s, which held on the training days."
+    return f"{worst['name']} waits longer, by {worst['diff_s']:,.0f} s{rest}." + warning * bool(
+        brief.over_the_limit(row["loses"])
+    )
 
 
-def _as_good(brief: Brief) -> str:
-    if brief.as_good is None:
+def _runner_up(brief: Brief) -> str:
+    if (arm := brief.runner_up) is None:
         return ""
-    return f" “{brief.options[brief.as_good].title}” does as well, as far as these calls can tell."
+    other, chosen = brief.options[arm], brief.options[brief.recommended]
+    gap = abs(brief.figures[brief.recommended]["diff_s"] - brief.figures[arm]["diff_s"])
+    if clearly_sooner(brief.result, arm, brief.recommended):
+        return f" “{other.title}” does {gap:,.0f} s better on the test days, but these did not decide."
+    if not brief.recommended:
+        return ""
+    if brief.as_good is None:
+        return f" The simpler “{other.title}” gains {gap:,.0f} s less." * (other.levers < chosen.levers)
+    if other.levers > chosen.levers:
+        return f" “{other.title}” adds nothing clear."
+    return f" “{other.title}” does as well, as far as these calls can tell."
 
 
 def _passed_over(brief: Brief) -> str:
-    """What it costs to abandon no place."""
-    chosen, fastest = brief.figures[brief.recommended], brief.figures[brief.fastest]
-    if fastest is chosen:
+    """What it costs to abandon no place, in the trial."""
+    if brief.fastest == brief.recommended:
         return ""
-    worst = fastest["loses"][0]
+    worst = brief.abandoned(brief.fastest)[0]
+    more = brief.trial.figures[brief.recommended]["diff_s"] - brief.trial.figures[brief.fastest]["diff_s"]
     return (
-        f" “{fastest['title']}” gains {chosen['diff_s'] - fastest['diff_s']:,.0f} s more, but "
-        f"{worst['name']} would wait {worst['diff_s']:,.0f} s longer."
+        f" There, “{brief.options[brief.fastest].title}” gains {more:,.0f} s more, but {worst['name']} would "
+        f"wait {worst['diff_s']:,.0f} s longer."
     )
 
 

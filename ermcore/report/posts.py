@@ -6,6 +6,7 @@ import pandas as pd
 
 from ermcore.clock import minutes_and_seconds
 from ermcore.deployment.posts import PostPlan
+from ermcore.experiments.comparison.intervals import interval_of
 from ermcore.report.formats import counted
 from ermcore.report.plans import change_text
 
@@ -14,10 +15,11 @@ if TYPE_CHECKING:
 
 TERMS = (
     "A post is a street corner or car park where a unit waits in place of a station. These figures are for a "
-    "fleet that is never rebalanced, against the best one at today's stations; rebalancing adds to them. The "
-    "posts are chosen on the training days and confirmed on later ones. Minus is sooner. Check on the ground "
-    "that a unit can park at each."
+    "fleet that is never rebalanced, against the best one at today's stations. The posts are chosen on the "
+    "training days and confirmed on later ones. Minus is sooner. Check on the ground that a unit can park at "
+    "each."
 )
+NO_GAIN = "These calls do not show that the posts help."
 
 
 def verdict(plan: PostPlan) -> str:
@@ -25,10 +27,11 @@ def verdict(plan: PostPlan) -> str:
         return "No post would shorten the drives of this fleet."
     hours = plan.posts["hours_a_day"]
     most = f", and up to {hours.max():.0f} at one" if len(hours) > 1 else ""
+    unproven = "" if (interval_of(plan.figures.to_dict(), "gain{}_s").low or 0) > 0 else f" {NO_GAIN}"
     return (
         f"With {counted(len(plan.posts), 'post')}, the mean response changes by {change_text(plan.figures)}, "
         f"to {minutes_and_seconds(plan.figures['mean_s'])}. Crews wait at posts for "
-        f"{counted(round(hours.sum()), 'hour')} a day in all{most}."
+        f"{counted(round(hours.sum()), 'hour')} a day in all{most}.{unproven}"
     )
 
 
