@@ -54,13 +54,14 @@ def work_out_options(
     restaffed = [_fixed("restaff", "Restaff today's stations", today, tuned, "restaff")]
     progress("Choosing the posts", 0)
     chosen = choose_posts(city, scenario, len(scenario.post) or posts)
-    if count := len(chosen.scenario.post):
+    if chosen.scenario.post:
         posted, fleet = run_context(city, chosen.scenario), chosen.fleets[-1]
         if rebalancing.most_loss_s is not None or rebalancing.aim != "mean":
             fleet = place_units(posted, "tuned", aim=rebalancing.own_aim)
-        title = f"Add {count} post{'s' if count > 1 else ''}"
         fleet = numbered_as_usual(posted, fleet, keep_shifts=True)
-        restaffed.append(_fixed("posts", title, posted, fleet, "restaff", "posts"))
+        restaffed.append(
+            _fixed("posts", f"Restaff, and add {_posts(posted)}", posted, fleet, "restaff", "posts")
+        )
     return (
         _fixed("today", "Change nothing", today, todays_stations(today)),
         *restaffed,
@@ -74,10 +75,16 @@ def _fixed(key: str, title: str, context: RunContext, fleet: np.ndarray, *levers
     return Option(key, title, context, FixedFleet(stations=tuple(fleet.tolist())), frozenset(levers))
 
 
+def _posts(context: RunContext) -> str:
+    count = len(context.scenario.post)
+    return f"{count} post{'s' * (count != 1)}"
+
+
 def _rebalanced(restaffed: list[Option], policy: PolicySettings) -> list[Option]:
     if isinstance(policy, Static):
         return []
-    names = [("rebalance", "Rebalance"), ("posts_and_rebalance", f"{restaffed[-1].title} and rebalance")]
+    with_posts = f"Add {_posts(restaffed[-1].context)} and rebalance"
+    names = [("rebalance", "Rebalance"), ("posts_and_rebalance", with_posts)]
     plain = [
         Option(key, title, fixed.context, policy, fixed.levers | {"rebalance"})
         for (key, title), fixed in zip(names, restaffed, strict=False)

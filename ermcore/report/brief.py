@@ -278,7 +278,7 @@ def _losers_sentence(brief: Brief, row: dict[str, Any]) -> str:
         return "No neighbourhood clearly waits longer."
     worst, others = row["loses"][0], len(row["loses"]) - 1
     rest = f", and {counted(others, 'other neighbourhood')} by less" if others else ""
-    warning = f" That breaks the limit of {brief.most_loss_s:g} s, which held on the training days."
+    warning = f" That breaks the limit of {brief.most_loss_s:g} s, as was not clear on the training days."
     return f"{worst['name']} waits longer, by {worst['diff_s']:,.0f} s{rest}." + warning * bool(
         brief.over_the_limit(row["loses"])
     )

@@ -181,7 +181,7 @@ def test_the_brief_says_how_it_chose_and_when_another_option_is_as_good(weighed)
     twins, apart = with_only(2, 2), with_only(2, 7)
     assert (twins.as_good, apart.as_good) == (2, None)
     assert apart.figures[2]["diff_high_s"] < 0
-    assert "“Add 2 posts” does as well" in brief.recommendation(twins)
+    assert "“Restaff, and add 2 posts” does as well" in brief.recommendation(twins)
 
 
 @pytest.mark.parametrize(
