@@ -9,6 +9,7 @@ from ermcore.clock import minutes_and_seconds
 from ermcore.deployment.brief import Brief, Prices, clearly_sooner
 from ermcore.experiments.comparison.design import plain_name
 from ermcore.experiments.comparison.intervals import interval_of
+from ermcore.experiments.what_if.places import FEWEST_SAMPLES
 from ermcore.outputs import OutputFile
 from ermcore.planners.base import PolicySettings
 from ermcore.planners.moveup import Moveup
@@ -122,7 +123,7 @@ def burdens_table(brief: Brief) -> pd.DataFrame:
     city = brief.calls.city
     rows = [
         [
-            _losers_text(row) if arm else "",
+            _losers_text(brief, row) if arm else "",
             f"{row['busy']:.0%}",
             f"{row['miles_per_unit_day'] * city.distance_scale:,.0f}",
             f"{row['relocations_per_unit_day']:.1f}",
@@ -266,7 +267,9 @@ def _rests_on_examples(brief: Brief, row: dict[str, Any]) -> bool:
     return any(is_used and name not in brief.prices.model_fields_set for name, is_used in used.items())
 
 
-def _losers_text(row: dict[str, Any]) -> str:
+def _losers_text(brief: Brief, row: dict[str, Any]) -> str:
+    if brief.calls.days < FEWEST_SAMPLES:
+        return "Too few days to tell"
     named = [f"{place['name']} {signed(place['diff_s'], 0)} s" for place in row["loses"][:2]]
     return (
         ", ".join(named + [f"{len(row['loses']) - 2} more"] * (len(row["loses"]) > 2)) or "No place clearly"
@@ -274,6 +277,8 @@ def _losers_text(row: dict[str, Any]) -> str:
 
 
 def _losers_sentence(brief: Brief, row: dict[str, Any]) -> str:
+    if brief.calls.days < FEWEST_SAMPLES:
+        return f"{brief.calls.days} days are too few to show whether a neighbourhood would wait longer."
     if not row["loses"]:
         return "No neighbourhood clearly waits longer."
     worst, others = row["loses"][0], len(row["loses"]) - 1

@@ -139,6 +139,13 @@ def test_a_loss_over_the_limit_that_only_the_test_days_show_is_told(weighed):
     assert "by 250 s. That breaks the limit of 60 s" in brief.recommendation(late)
 
 
+def test_too_few_days_to_name_a_loser_are_not_taken_to_mean_that_there_is_none():
+    calls = confirmation_calls(town(), fitted_scenario(4), days=4)
+    found = weigh_options(calls, posts=2, more_units=0, rebalancing=parse_policy("static"))
+    assert "4 days are too few to show whether a neighbourhood" in brief.recommendation(found)
+    assert set(brief.burdens_table(found)["Who waits longer"]) == {"", "Too few days to tell"}
+
+
 def test_only_the_printed_page_cuts_a_long_list_short(weighed, monkeypatch):
     monkeypatch.setattr(brief, "MOST_LISTED", 1)
     listed = brief.summary(weighed)["changes"][0]["items"]
