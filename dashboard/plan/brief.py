@@ -14,6 +14,7 @@ from ermcore.deployment.confirmation import confirmation_calls
 from ermcore.deployment.posts import USUAL_COUNT
 from ermcore.report import brief
 from ermcore.report.comparison import gain_map
+from ermcore.report.recommendation import recommendation
 
 MAP_HEIGHT = 500
 MOST_IN_A_LINE = 5
@@ -56,7 +57,7 @@ def show(city: City) -> None:
 
 
 def _recommendation(found: Brief) -> None:
-    st.markdown(f"**{plain(brief.recommendation(found))}**")
+    st.markdown(f"**{plain(recommendation(found))}**")
     elements.download("Two pages to print", "brief.html", partial(brief.brief_page, found), type="primary")
     for number, (step, lines) in enumerate(brief.changes(found), 1):
         st.markdown(f"{number}. {plain(step)}")

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from ermcore.clock import minutes_and_seconds
-from ermcore.deployment.brief import Brief, Prices, clearly_sooner
+from ermcore.deployment.brief import Brief, Prices
 from ermcore.experiments.comparison.design import plain_name
 from ermcore.experiments.comparison.intervals import interval_of
 from ermcore.experiments.what_if.places import FEWEST_SAMPLES
 from ermcore.outputs import OutputFile
 from ermcore.planners.base import PolicySettings
 from ermcore.planners.moveup import Moveup
-from ermcore.planners.placement import starts_as_staffed
 from ermcore.report import plans
 from ermcore.report.formats import counted, signed, spelled, time_of_day
 from ermcore.report.html import is_report, render
+from ermcore.report.recommendation import recommendation, urgent_calls
 from ermcore.report.validation.wording import history_line
 
 if TYPE_CHECKING:
@@ -25,38 +25,6 @@ if TYPE_CHECKING:
 BRIEF_FILE = OutputFile((".html", ".htm"), is_report)
 MOST_LISTED = 24
 """So many posts or moves fit on the page."""
-UNKNOWN_TODAY = (
-    "No staffing is given for this fleet, so “Change nothing” is a guess: the stations with the shortest "
-    "drive. The real gain may be smaller or larger."
-)
-
-
-def recommendation(brief: Brief) -> str:
-    today = brief.options[0].context
-    return _choice(brief) + f" {UNKNOWN_TODAY}" * (not starts_as_staffed(today.base_city, today.scenario))
-
-
-def _choice(brief: Brief) -> str:
-    row = brief.figures[brief.recommended]
-    within = (
-        "with no new unit or station" if brief.budget is None else f"for up to {brief.budget:,.0f} a year"
-    )
-    if not brief.recommended:
-        fairly = " without costing a neighbourhood too much" * bool(brief.fastest)
-        return (
-            f"Change nothing for now: {within}, no option is clearly sooner on the training days{fairly}."
-            f"{_passed_over(brief)}{_runner_up(brief)}"
-        )
-    fairly = " that costs no neighbourhood too much" * (brief.fastest != brief.recommended)
-    cost = row["yearly_cost"]
-    money = f"{'saves' if cost < 0 else 'costs'} about {_rounded(abs(cost))} a year"
-    if _rests_on_examples(brief, row):
-        money += ", at example prices"
-    return (
-        f"{row['title']}. It is the best option {within}{fairly}, going by the training days."
-        f"{_passed_over(brief)} {_gain_sentence(brief, row)} It {money}. "
-        f"{_losers_sentence(brief, row)}{_runner_up(brief)}"
-    )
 
 
 def changes(brief: Brief) -> list[tuple[str, list[str]]]:
@@ -116,7 +84,9 @@ def gains_table(brief: Brief) -> pd.DataFrame:
     rows += map(text, brief.figures[1:])
     mean = "Mean response" + ", drive only" * brief.options[0].context.drive_only
     cost = "Cost a year" + " (example prices)" * (brief.prices.model_fields_set != set(Prices.model_fields))
-    return _titled(brief, rows, [mean, "90th percentile", f"More {_urgent(brief)} in time, a year", cost])
+    return _titled(
+        brief, rows, [mean, "90th percentile", f"More {urgent_calls(brief)} in time, a year", cost]
+    )
 
 
 def burdens_table(brief: Brief) -> pd.DataFrame:
@@ -233,38 +203,11 @@ def _titled(brief: Brief, rows: list[list[str]], columns: list[str]) -> pd.DataF
     return pd.DataFrame(rows, pd.Index(titles, name="Option"), columns).reset_index()
 
 
-def _urgent(brief: Brief) -> str:
-    return "urgent calls" if len(brief.options[0].context.priorities.levels) > 1 else "calls"
-
-
 def _trial_calls(brief: Brief) -> str:
     design = brief.trial.design
     return (
         f"{counted(design.days, 'day')} of {'real' if design.replay else 'sampled'} calls from {design.start}"
     )
-
-
-def _gain_sentence(brief: Brief, row: dict[str, Any]) -> str:
-    change = interval_of(row)
-    if not clearly_sooner(brief.result, brief.recommended, 0):
-        return f"The test days do not bear that out: the mean changes by {spelled(change, decimals=0)}."
-    sooner, most, least = (-(end or 0) for end in change)
-    return (
-        f"On the test days, calls are reached {sooner:,.0f} s sooner on average "
-        f"({least:,.0f} to {most:,.0f} s){_urgent_clause(brief, row)}."
-    )
-
-
-def _urgent_clause(brief: Brief, row: dict[str, Any]) -> str:
-    gained = interval_of(row, "urgent_gained{}")
-    if not gained.clear or not gained.value or gained.value < 0:
-        return ""
-    return f", and about {_rounded(gained.value)} more {_urgent(brief)} a year meet their target"
-
-
-def _rests_on_examples(brief: Brief, row: dict[str, Any]) -> bool:
-    used = {"mile": True, "unit_hour": row["buys"], "station": row["option"] == "station"}
-    return any(is_used and name not in brief.prices.model_fields_set for name, is_used in used.items())
 
 
 def _losers_text(brief: Brief, row: dict[str, Any]) -> str:
@@ -273,47 +216,6 @@ def _losers_text(brief: Brief, row: dict[str, Any]) -> str:
     named = [f"{place['name']} {signed(place['diff_s'], 0)} s" for place in row["loses"][:2]]
     return (
         ", ".join(named + [f"{len(row['loses']) - 2} more"] * (len(row["loses"]) > 2)) or "No place clearly"
-    )
-
-
-def _losers_sentence(brief: Brief, row: dict[str, Any]) -> str:
-    if brief.calls.days < FEWEST_SAMPLES:
-        return f"{brief.calls.days} days are too few to show whether a neighbourhood would wait longer."
-    if not row["loses"]:
-        return "No neighbourhood clearly waits longer."
-    worst, others = row["loses"][0], len(row["loses"]) - 1
-    rest = f", and {counted(others, 'other neighbourhood')} by less" if others else ""
-    warning = f" That breaks the limit of {brief.most_loss_s:g} s, as was not clear on the training days."
-    return f"{worst['name']} waits longer, by {worst['diff_s']:,.0f} s{rest}." + warning * bool(
-        brief.over_the_limit(row["loses"])
-    )
-
-
-def _runner_up(brief: Brief) -> str:
-    if (arm := brief.runner_up) is None:
-        return ""
-    other, chosen = brief.options[arm], brief.options[brief.recommended]
-    gap = abs(brief.figures[brief.recommended]["diff_s"] - brief.figures[arm]["diff_s"])
-    if clearly_sooner(brief.result, arm, brief.recommended):
-        return f" “{other.title}” does {gap:,.0f} s better on the test days, but these did not decide."
-    if not brief.recommended:
-        return ""
-    if brief.as_good is None:
-        return f" The simpler “{other.title}” gains {gap:,.0f} s less." * (other.levers < chosen.levers)
-    if other.levers > chosen.levers:
-        return f" “{other.title}” adds nothing clear."
-    return f" “{other.title}” does as well, as far as these calls can tell."
-
-
-def _passed_over(brief: Brief) -> str:
-    """What it costs to abandon no place, in the trial."""
-    if brief.fastest == brief.recommended:
-        return ""
-    worst = brief.abandoned(brief.fastest)[0]
-    more = brief.trial.figures[brief.recommended]["diff_s"] - brief.trial.figures[brief.fastest]["diff_s"]
-    return (
-        f" There, “{brief.options[brief.fastest].title}” gains {more:,.0f} s more, but {worst['name']} would "
-        f"wait {worst['diff_s']:,.0f} s longer."
     )
 
 
@@ -336,7 +238,3 @@ def _shortened(lines: list[str]) -> list[str]:
         if len(lines) <= MOST_LISTED
         else [*lines[: MOST_LISTED - 1], f"and {len(lines) - MOST_LISTED + 1} more"]
     )
-
-
-def _rounded(amount: float) -> str:
-    return f"{float(f'{amount:.2g}'):,.0f}"

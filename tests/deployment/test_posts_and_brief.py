@@ -18,6 +18,7 @@ from ermcore.deployment.stations import moves_between
 from ermcore.planners.placement import place_units
 from ermcore.planners.registry import parse_policy
 from ermcore.report import brief, posts
+from ermcore.report.recommendation import UNKNOWN_TODAY, recommendation
 from ermcore.sim.context import run_context
 from tests.sim.test_posts import BUSY_CELLS, town
 from tests.toys import fitted_scenario, toy_city, with_fitted_calls
@@ -93,7 +94,7 @@ def test_the_brief_recommends_the_best_that_can_be_paid_for(weighed):
     assert rows["posts"]["urgent_gained_low"] > 0 < rows["posts"]["post_hours_per_unit_day"]
     assert rows["today"]["diff_s"] == rows["today"]["yearly_cost"] == 0
     assert replace(weighed, budget=-1e9).recommended == 0
-    assert brief.recommendation(replace(weighed, budget=-1e9)).startswith("Change nothing")
+    assert recommendation(replace(weighed, budget=-1e9)).startswith("Change nothing")
 
 
 def test_an_option_that_abandons_a_place_is_passed_over_and_its_extra_gain_is_told(weighed):
@@ -101,7 +102,7 @@ def test_an_option_that_abandons_a_place_is_passed_over_and_its_extra_gain_is_to
     losers[weighed.fastest] = [{"name": "Farmland", "diff_s": 250, "diff_low_s": 100}]
     vars(harsh)["trial_losers"] = losers
     assert harsh.recommended not in (0, weighed.fastest)
-    assert "but Farmland would wait 250 s longer" in brief.recommendation(harsh)
+    assert "but Farmland would wait 250 s longer" in recommendation(harsh)
 
 
 def like(result, arm, other):
@@ -114,8 +115,8 @@ def test_the_choice_is_made_before_the_days_that_are_shown_and_is_not_hidden_if_
     assert trial.start + timedelta(trial.days) <= weighed.result.design.start
     failed = replace(weighed, result=like(weighed.result, weighed.recommended, 0))
     assert failed.recommended == weighed.recommended
-    assert "The test days do not bear that out" in brief.recommendation(failed)
-    assert "s better on the test days" in brief.recommendation(failed)
+    assert "The test days do not bear that out" in recommendation(failed)
+    assert "s better on the test days" in recommendation(failed)
 
 
 def test_a_lever_that_adds_nothing_is_left_out_though_its_option_is_the_fastest(weighed):
@@ -136,13 +137,13 @@ def test_a_loss_over_the_limit_that_only_the_test_days_show_is_told(weighed):
     late = replace(weighed)
     loses = [{"name": "Farmland", "diff_s": 250, "diff_low_s": 100}]
     vars(late)["figures"] = [row | {"loses": loses} for row in weighed.figures]
-    assert "by 250 s. That breaks the limit of 60 s" in brief.recommendation(late)
+    assert "by 250 s. That breaks the limit of 60 s" in recommendation(late)
 
 
 def test_too_few_days_to_name_a_loser_are_not_taken_to_mean_that_there_is_none():
     calls = confirmation_calls(town(), fitted_scenario(4), days=4)
     found = weigh_options(calls, posts=2, more_units=0, rebalancing=parse_policy("static"))
-    assert "4 days are too few to show whether a neighbourhood" in brief.recommendation(found)
+    assert "4 days are too few to show whether a neighbourhood" in recommendation(found)
     assert set(brief.burdens_table(found)["Who waits longer"]) == {"", "Too few days to tell"}
 
 
@@ -156,7 +157,7 @@ def test_its_costs_are_at_the_planner_s_prices_and_examples_are_marked(weighed):
     own = replace(weighed, prices=Prices(mile=0, unit_hour=100, station=1e6))
     costs = {row["option"]: row["yearly_cost"] for row in own.figures}
     assert (costs["rebalance"], costs["units"], costs["station"]) == (0, 876_600, 1_876_600)
-    assert "example" in brief.recommendation(weighed)
+    assert "example" in recommendation(weighed)
     page = brief.brief_page(own)
     assert "example" not in page
     headings = re.findall("<h2>(.*)</h2>", page)
@@ -188,7 +189,7 @@ def test_the_brief_says_how_it_chose_and_when_another_option_is_as_good(weighed)
     twins, apart = with_only(2, 2), with_only(2, 7)
     assert (twins.as_good, apart.as_good) == (2, None)
     assert apart.figures[2]["diff_high_s"] < 0
-    assert "“Restaff, and add 2 posts” does as well" in brief.recommendation(twins)
+    assert "“Restaff, and add 2 posts” does as well" in recommendation(twins)
 
 
 @pytest.mark.parametrize(
@@ -219,7 +220,7 @@ def test_a_cost_is_called_an_example_only_if_it_uses_an_example_price(weighed, a
     vars(chosen)["figures"] = [
         row | {"loses": [{"name": "A", "diff_s": 1, "diff_low_s": 0}]} for row in weighed.figures
     ]
-    assert ("at example prices" in brief.recommendation(chosen)) == is_example
+    assert ("at example prices" in recommendation(chosen)) == is_example
     assert (
         "2 a mile, 37.50 a unit-hour, 600,000 a station a year (an example)" in brief.small_print(chosen)[3]
     )
@@ -240,7 +241,7 @@ def test_with_a_static_policy_no_option_claims_to_rebalance():
 def test_the_brief_says_when_today_s_staffing_is_a_guess(weighed):
     found = weigh_options(on(fitted_scenario(2)), posts=0, more_units=2, rebalancing=parse_policy("static"))
     assert [option.key for option in found.options] == ["today", "restaff", "one_unit", "units", "station"]
-    assert [brief.UNKNOWN_TODAY in brief.recommendation(each) for each in (found, weighed)] == [True, False]
+    assert [UNKNOWN_TODAY in recommendation(each) for each in (found, weighed)] == [True, False]
 
 
 def test_the_changes_say_which_unit_works_the_night():

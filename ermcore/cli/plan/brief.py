@@ -45,6 +45,7 @@ def brief(
     from ermcore.deployment.brief import Prices, weigh_options
     from ermcore.planners.registry import parse_policy
     from ermcore.report import brief as report
+    from ermcore.report.recommendation import recommendation
 
     report.BRIEF_FILE.check(out, flags.replay, flags.scenario)
     given = {"mile": mile, "unit_hour": unit_hour, "station": station}
@@ -65,7 +66,7 @@ def brief(
     if as_json:
         print_plan_json(test_calls, found.notes, **report.summary(found))
         return
-    print(report.recommendation(found), end="\n\n")
+    print(recommendation(found), end="\n\n")
     for number, (step, lines) in enumerate(report.changes(found), 1):
         print(f"{number}. {step}", *(f"   {line}" for line in lines), sep="\n", end="\n\n")
     print_frame(report.gains_table(found))
