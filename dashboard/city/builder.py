@@ -13,7 +13,7 @@ from dashboard.shell.text import plain
 from ermcore.building.build import build_city
 from ermcore.city.grid import UNIT_METRES
 from ermcore.inputs import Incidents, Sites
-from ermcore.report.inspection import sketch
+from ermcore.report.file_preview import sketch
 
 JOB = "city_build"
 MOST_DEMANDS = 6

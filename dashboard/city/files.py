@@ -15,8 +15,9 @@ from dashboard.shell.option_names import LABELS
 from dashboard.shell.text import for_page, plain, show_error
 from ermcore.inputs import INCIDENT_ROLES, SITE_ROLES, Incidents, ReadOptions, Sites, download_arcgis
 from ermcore.progress import reporting_to
+from ermcore.report.file_preview import FilePreview, preview
 from ermcore.report.formats import counted
-from ermcore.report.inspection import FilePreview, preview, reading_facts
+from ermcore.report.inspection import reading_facts
 from ermcore.spreadsheets import csv_text
 
 TABLE_HELP = "CSV, Excel, Parquet, GeoJSON, a GeoPackage or a zipped shapefile, as it was exported."

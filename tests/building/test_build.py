@@ -9,7 +9,8 @@ import ermcore
 from ermcore.errors import InputError, LimitError, StorageError
 from ermcore.inputs import read_roads
 from ermcore.planners.registry import POLICIES
-from ermcore.report.inspection import city_facts, preview, sketch
+from ermcore.report.file_preview import preview, sketch
+from ermcore.report.inspection import city_facts
 
 
 @pytest.fixture
