@@ -18,14 +18,22 @@ _AS_FORECAST = {"color": {"datum": "Forecast"}}
 
 def over_time(series: pd.DataFrame) -> None:
     """One cell; without a `forecast` column, its history alone."""
+    series, span = whole_periods(series)
     first = pd.to_datetime(series["first_day"])
-    monthly = len(first) > 1 and (first.dt.day == 1).all()
     held_out = series.get("held_out", pd.Series(True, series.index))
     table = series.drop(columns=["first_day", "end_day"]).assign(
-        period=first.dt.strftime("%b %Y" if monthly else "%d %b %Y"),
+        period=first.dt.strftime("%b %Y" if span == "month" else "%d %b %Y"),
         kind=held_out.map({True: "Actual", False: "Actual, training days"}),
     )
-    _bars_and_line(table)
+    _bars_and_line(table, f"Calls a {span}")
+
+
+def whole_periods(series: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Also gives what one period is called. Part of a week would look like a fall in calls."""
+    days = (pd.to_datetime(series["end_day"]) - pd.to_datetime(series["first_day"])).dt.days
+    if days.max() == 7:
+        return series[days == 7], "week"
+    return series, "day" if days.max() == 1 else "month"
 
 
 def misses_by_month(months: pd.DataFrame, chosen: int) -> None:
@@ -46,7 +54,7 @@ def next_hours(by_hour: pd.DataFrame) -> None:
     """Parts of an hour are left at their own length, so the first and last bars may be short."""
     labels = by_hour["start"].dt.strftime("%H:%M")
     periods = labels.mask(labels.duplicated(), labels + " again")  # when the clocks go back
-    _bars_and_line(by_hour.drop(columns="start").assign(period=periods, kind="Actual"))
+    _bars_and_line(by_hour.drop(columns="start").assign(period=periods, kind="Actual"), "Calls")
 
 
 def week(table: pd.DataFrame) -> None:
@@ -65,11 +73,11 @@ def week(table: pd.DataFrame) -> None:
     _draw(table, across, {"type": "circle", "size": 28, "opacity": 1}, [_line()], "Calls an hour", 240)
 
 
-def _bars_and_line(table: pd.DataFrame) -> None:
+def _bars_and_line(table: pd.DataFrame, title: str) -> None:
     axis = {"labelAngle": 0, "labelOverlap": True, "labelSeparation": 8}
     across = {"field": "period", "type": "ordinal", "sort": None, "axis": axis}
     spread = {"mark": "rule", "encoding": {"y": _number("low"), "y2": {"field": "high"}} | _AS_FORECAST}
-    _draw(table, across, {"type": "bar"}, [spread, _line(point=True)], "Calls", 250)
+    _draw(table, across, {"type": "bar"}, [spread, _line(point=True)], title, 250)
 
 
 def _line(**style: Any) -> Spec:

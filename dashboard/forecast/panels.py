@@ -11,7 +11,7 @@ from dashboard.forecast import cell_maps, charts, filters, scores, side
 from dashboard.shell import elements
 from dashboard.shell.text import plain
 from ermcore.demand import Forecast, against_actual
-from ermcore.demand.backtest import backtest_forecast
+from ermcore.demand.backtest import backtest_forecast, backtest_of
 from ermcore.demand.call_history import CallHistory, PeriodFilter
 from ermcore.report.forecasts import (
     backtest_table,
@@ -53,6 +53,9 @@ def comparison(calls: CallHistory, bar: DeltaGenerator, *, as_difference: bool) 
 
 def month_by_month(calls: CallHistory, bar: DeltaGenerator) -> None:
     city, demand = calls.city, calls.demand
+    if demand.rows is not None and backtest_of(city, demand) is None:
+        st.info("These records are too short for this check. A month needs three weeks of calls before it.")
+        return
     with bar:
         model = filters.model(city, demand).name
         stepper = st.container(horizontal=True, vertical_alignment="bottom", width="content", gap=None)

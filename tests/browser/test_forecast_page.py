@@ -34,8 +34,10 @@ def test_the_maps_pan_together_follow_the_filters_and_step_through_the_months(pa
     page.goto("/forecast?forecast_month=2019-04-01")
     frame = painted_map(page)
     settled(page)
+    expect(frame.locator(".erm-legend")).to_contain_text("Calls in a cell")
     box = frame.locator(".erm-map").nth(1).bounding_box()
-    assert box["y"] + box["height"] <= 768
+    legend = frame.locator(".erm-legend").bounding_box()
+    assert box["y"] + box["height"] <= legend["y"] <= 768 - legend["height"]
 
     before, colours = frame.evaluate(PLACES), frame.evaluate(COLOURS)
     page.mouse.move(box["x"] + 200, box["y"] + 200)

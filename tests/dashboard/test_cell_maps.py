@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 from dashboard.forecast.cell_maps import amounts, differences
+from dashboard.forecast.charts import whole_periods
 
 
 def labels_of(**sides):
@@ -34,3 +35,13 @@ def test_misses_are_graded_by_size_and_marked_apart():
     shown = [labels.get(place) for place in picture["sides"][0]["classes"]]
     assert shown == ["+20 or more", "+10 to +20", "+5 to +10", None, "−5 to −10", "−20 or more"]
     assert [(mark["mark"], list(mark["cells"])) for mark in picture["marks"]] == [("▲", [0]), ("▼", [5])]
+
+
+@pytest.mark.parametrize(
+    ("edges", "bars", "span"),
+    [([0, 1, 2], 2, "day"), ([0, 7, 14, 17], 2, "week"), ([0, 31, 59, 90], 3, "month")],
+)
+def test_a_cells_chart_names_its_period_and_leaves_out_part_of_a_week(edges, bars, span):
+    days = (pd.Timestamp("2019-01-01") + pd.to_timedelta(edges, "D")).date
+    kept, name = whole_periods(pd.DataFrame({"first_day": days[:-1], "end_day": days[1:]}))
+    assert (kept["first_day"].tolist(), name) == (days[:bars].tolist(), span)

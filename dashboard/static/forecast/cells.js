@@ -27,7 +27,7 @@ import { pinToCorner } from "../map/view.js";
 /** @param {MapView} view */
 export function createPage(view) {
   const sides = [view.map, view.addMap()].map((map) => new CellMap(map, view));
-  const legend = pinToCorner(view.map, "bottomleft", el("div", "erm-card erm-legend"));
+  const legend = view.root.appendChild(el("div", "erm-card erm-legend"));
   /** @type {CellData | undefined} */
   let latest;
 
