@@ -98,6 +98,9 @@ def compliance(context: RunContext, table: pd.DataFrame) -> Layer:
         | {"lat": site.lat, "lon": site.lon, "tip": site.name, "label": rows.get(site.name)}
         for site in context.city.stations.itertuples()
     ]
+    # Where labels crowd, those of the first rows are kept.
+    first_row = table.groupby("add_station")["free_units"].min()
+    markers.sort(key=lambda marker: -first_row.get(marker["tip"], np.inf))
     items = [
         STAFFED_STATION | {"label": "In the table, with its row"},
         STATION | {"label": "Not in the table"},
@@ -147,8 +150,9 @@ def fleet_chart(curve: FleetCurve) -> None:
     table["Response"] = table["seconds"].map(minutes_and_seconds)
     times = [*table["seconds"], *([target_s] if target_s else [])]
     response = alt.Y("seconds:Q", title="Response (min:s)", **clock_axis(times, 12))
+    across = alt.X("units:Q", title="Units", scale=alt.Scale(zero=False), axis=alt.Axis(tickMinStep=1))
     lines = alt.Chart(table).encode(
-        alt.X("units:Q", title="Units", scale=alt.Scale(zero=False), axis=alt.Axis(tickMinStep=1)),
+        across,
         response,
         alt.Color(
             "Figure:N",
@@ -163,6 +167,11 @@ def fleet_chart(curve: FleetCurve) -> None:
         lines.mark_point(filled=True, size=70, opacity=1).encode(
             alt.Shape("Figure:N", title=None, sort=None), tooltip=["units", "Figure", "Response"]
         ),
+    ]
+    today = alt.Chart(pd.DataFrame({"units": [curve.scenario_units]})).encode(across)
+    layers += [
+        today.mark_rule(color="grey"),
+        today.mark_text(text=f"Your {curve.scenario_units} units", y=8, dx=5, align="left", color="grey"),
     ]
     if target_s:
         target = alt.Chart(pd.DataFrame({"seconds": [target_s]})).encode(response)
@@ -179,7 +188,8 @@ def sites(context: RunContext, stations: np.ndarray | None) -> tuple[list[Layer]
     styles = ((STATION, STAFFED_STATION), (POST, STAFFED_POST))
     markers = [
         styles[int(is_post)][int(count > 0)]
-        | {"lat": site.lat, "lon": site.lon, "tip": site.name, "label": f"×{count}" if count > 1 else None}
+        | {"lat": site.lat, "lon": site.lon, "tip": site.name}
+        | ({"label": f"×{count}", "tip": f"{site.name}: {count} units"} if count > 1 else {})
         | {"id": [site.lat, site.lon] if is_post else "station"}
         for site, count, room, is_post in zip(
             context.city.stations.itertuples(), counts, context.capacity, context.is_post, strict=True

@@ -10,6 +10,8 @@ from ermcore.experiments.comparison.intervals import interval_of
 from ermcore.report.comparison import gain_map
 from ermcore.report.formats import counted, spelled
 
+_BARELY, _ = gain_map.POLICY_SCALE.legend[len(gain_map.POLICY_SCALE.legend) // 2]
+
 
 def layers(
     city: City, cells: pd.DataFrame, title: str, scale: gain_map.ChangeScale = gain_map.POLICY_SCALE
@@ -33,7 +35,9 @@ def _signs(city: City, found: gain_map.CellGains) -> list[dict[str, Any]]:
     """A minus is a stroke across its cell, and a plus has another up it."""
     lines = []
     for cell in np.flatnonzero(found.signs):
+        # The theme shows through a cell that barely changes, so its sign takes the theme's ink.
+        ink = "ink" if found.colours[cell] == _BARELY else found.inks[cell]
         for way in np.eye(2)[: 2 if found.signs[cell] > 0 else 1]:
             ends = city.grid.centres_xy[cell] + np.outer([-0.3, 0.3], way) * city.grid.cell_m
-            lines.append({"points": city.grid.unproject(ends), "colour": found.inks[cell], "width": 1.5})
+            lines.append({"points": city.grid.unproject(ends), "colour": ink, "width": 1.5})
     return lines

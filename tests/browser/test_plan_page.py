@@ -19,6 +19,14 @@ STATE = """unit,status,station,lat,lon
 M2,available,Station 34,,
 M3,on scene,Station 9,36.16,-86.78
 """
+LABELS_ARE_APART = """() => {
+  const boxes = [...document.querySelectorAll(".erm-pin .erm-label, .erm-place span")]
+    .filter((label) => label.style.visibility !== "hidden").map((label) => label.getBoundingClientRect());
+  const cross = (a, b) =>
+    Math.min(a.right - b.left, b.right - a.left, a.bottom - b.top, b.bottom - a.top) > 2;
+  return map_div.getSize().x < 400 && boxes.length > 20
+    && boxes.every((a, index) => !boxes.slice(0, index).some((b) => cross(a, b)));
+}"""
 
 
 def upload_units(page, text):
@@ -35,10 +43,14 @@ def test_the_best_stations_are_found_a_table_is_printed_and_posts_reach_the_play
     expect(page.get_by_text("The moves from today’s staffing")).to_be_visible()
     staffed = painted_map(page).locator(".erm-pin .station:not(.hollow)")
     expect(staffed.first).to_be_visible()
-    assert sum(int(label.strip("×") or 1) for label in staffed.all_inner_texts()) == 34
+    assert sum(int(label.strip("×") or 1) for label in staffed.all_text_contents()) == 34
 
     view(page, "Compliance table")
     assert downloaded(page, "↓ A page to print").read_text().count("<tr") == 1 + 34
+    page.set_viewport_size({"width": 820, "height": 768})
+    frame = painted_map(page)
+    frame.wait_for_function(LABELS_ARE_APART, polling=100)
+    expect(frame.get_by_text("1st", exact=True)).to_be_visible()
 
     view(page, "Posts")
     press(page, "Use them on every page")

@@ -18,7 +18,7 @@ export function cellAt(cells, [lat, lon]) {
 
 /**
  * Nudges marks apart until each can be read and clicked. Those on one spot part in directions of their own.
- * @param {{id: number, x: number, y: number}[]} marks
+ * @param {{id: number, x: number, y: number, width?: number}[]} marks One that is wider than `gap` is oblong.
  * @param {number} gap
  */
 export function spread(marks, gap) {
@@ -31,7 +31,10 @@ export function spread(marks, gap) {
       for (const other of marks.slice(0, index)) {
         const east = one.x - other.x;
         const south = one.y - other.y;
-        const push = (gap / Math.hypot(east, south) - 1) / 2;
+        const stretch = (Math.max(one.width ?? 0, gap) + Math.max(other.width ?? 0, gap)) / (2 * gap);
+        const apart =
+          stretch > 1 ? Math.max(Math.abs(east) / stretch, Math.abs(south)) : Math.hypot(east, south);
+        const push = (gap / apart - 1) / 2;
         if (push <= 0) continue;
         one.x += push * east;
         one.y += push * south;
@@ -43,15 +46,14 @@ export function spread(marks, gap) {
 }
 
 /**
- * Moves each box up or down by the first of `shifts` that leaves it clear of the obstacles and of earlier
- * boxes. One with no room is left out. Boxes are given by their centres.
+ * Gives each label the first of its places that is clear of the obstacles and of earlier labels. One with no
+ * room is left out. Boxes are given by their centres.
  * @template {Box} Label
- * @param {Label[]} boxes
+ * @param {Label[][]} choices For each label, its box in each place that it may take.
  * @param {Box[]} obstacles
- * @param {number[]} shifts
- * @param {number} [gap] Between the boxes themselves.
+ * @param {number} [gap] Between the labels themselves.
  */
-export function withoutOverlaps(boxes, obstacles, shifts, gap = 0) {
+export function withoutOverlaps(choices, obstacles, gap = 0) {
   /** @type {Label[]} */
   const kept = [];
   const clears = (/** @type {Box} */ box, /** @type {Box[]} */ others, /** @type {number} */ margin) =>
@@ -61,8 +63,8 @@ export function withoutOverlaps(boxes, obstacles, shifts, gap = 0) {
         2 * (Math.abs(box.y - other.y) - margin) >= box.height + other.height,
     );
   const isClear = (/** @type {Box} */ box) => clears(box, obstacles, 0) && clears(box, kept, gap);
-  for (const box of boxes) {
-    const placed = shifts.map((shift) => ({ ...box, y: box.y + shift })).find(isClear);
+  for (const places of choices) {
+    const placed = places.find(isClear);
     if (placed) kept.push(placed);
   }
   return kept;

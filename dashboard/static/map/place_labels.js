@@ -31,14 +31,14 @@ export function drawPlaceLabels(map, { places, stations, hospitals }) {
       const { x, y } = map.project([lat, lon]);
       return { x, y, width, height };
     };
-    const labels = places.map((place) => ({
-      name: place.name,
-      ...boxAt(place, LETTER_PX * place.name.length, HEIGHT_PX),
-    }));
+    const labels = places.map((place) => {
+      const box = boxAt(place, LETTER_PX * place.name.length, HEIGHT_PX);
+      return SHIFTS_PX.map((shift) => ({ ...box, name: place.name, y: box.y + shift }));
+    });
     const symbols = (avoided.get(map) ?? [...stations, ...hospitals]).map((site) => boxAt(site));
     const obstacles = [...symbols, ...(reserved.get(map) ?? [])];
     drawn.clearLayers();
-    for (const { name, x, y } of withoutOverlaps(labels, obstacles, SHIFTS_PX, GAP_PX)) {
+    for (const { name, x, y } of withoutOverlaps(labels, obstacles, GAP_PX)) {
       const icon = L.divIcon({ className: "erm-place", html: el("span", "", name), iconSize: [0, 0] });
       const options = { icon, pane: PANE, interactive: false, keyboard: false };
       L.marker(map.unproject([x, y]), options).addTo(drawn);

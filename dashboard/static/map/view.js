@@ -69,7 +69,8 @@ export function pinToCorner(map, position, element) {
  * @param {L.LatLngBounds} bounds
  */
 export function fit(map, bounds) {
-  map.fitBounds(bounds, { animate: false, padding: [6, 6] });
+  // The credit lies along the foot.
+  map.fitBounds(bounds, { animate: false, paddingTopLeft: [6, 4], paddingBottomRight: [6, 18] });
 }
 
 /**

@@ -5,6 +5,7 @@ import { colour } from "../map/theme.js";
 import { drawRegions } from "./draw_regions.js";
 import { COVER_BANDS, HEAT_OPACITY, heatColour, heatShare } from "./shading.js";
 
+/** @import { Box } from "../map/geometry.js" */
 /** @import { PlaybackData } from "./playback_data.js" */
 /** @import { Frame } from "./run_map.js" */
 /** @import { RunSetup } from "./types.js" */
@@ -12,15 +13,17 @@ import { COVER_BANDS, HEAT_OPACITY, heatColour, heatShare } from "./shading.js";
 /**
  * @param {Frame} frame
  * @param {PlaybackData | null} run
+ * @returns {Box[]} The regions' tags, which other words must keep clear of.
  */
 export function drawCells(frame, run) {
   const { player } = frame;
   if (run && player.shading === "cover") drawCover(frame, run);
   if (run && player.shading === "heat") drawForecast(frame, run);
   if (player.shows("grid")) drawGrid(frame);
-  if (!run) return;
-  if (player.shows("regions")) drawRegions(frame, run.setup);
+  if (!run) return [];
+  const tags = player.shows("regions") ? drawRegions(frame, run.setup) : [];
   drawSurges(frame, run.setup);
+  return tags;
 }
 
 /** @param {Frame} frame */

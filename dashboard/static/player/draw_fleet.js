@@ -4,6 +4,7 @@ import { outline, paint, textWidth, trace, write } from "../map/canvas.js";
 import { spread, withoutOverlaps } from "../map/geometry.js";
 import * as symbols from "../map/symbols.js";
 
+/** @import { Box } from "../map/geometry.js" */
 /** @import { Site } from "../map/types.js" */
 /** @import { PlaybackData, UnitState } from "./playback_data.js" */
 /** @import { Frame, Mark } from "./run_map.js" */
@@ -17,9 +18,10 @@ const MOST_UNITS_SPREAD = 150;
 /**
  * @param {Frame} frame
  * @param {PlaybackData | null} run
+ * @param {Box[]} tags
  * @returns {Mark[]} What can be clicked.
  */
-export function drawFleet(frame, run) {
+export function drawFleet(frame, run, tags) {
   const { player, time } = frame;
   const { city } = player.view;
   const hospitals = city.hospitals.map((site, id) => {
@@ -33,7 +35,7 @@ export function drawFleet(frame, run) {
     ...(player.shows("stations") ? drawSites(frame, "station", (run?.setup ?? city).stations) : []),
     ...(player.shows("hospitals") ? drawSites(frame, "hospital", hospitals) : []),
   ];
-  if (frame.map.getZoom() >= NAMES_FROM_ZOOM) drawNames(frame, sites);
+  if (frame.map.getZoom() >= NAMES_FROM_ZOOM) drawNames(frame, sites, tags);
   if (!run) return sites;
   const units = run.unitsAt(time);
   drawTrips(frame, units);
@@ -63,19 +65,16 @@ function drawSites({ pen, pixelOf }, type, sites) {
  * Only those that have room, so more appear as the map is zoomed in.
  * @param {Frame} frame
  * @param {(Mark & {name: string})[]} sites
+ * @param {Box[]} tags
  */
-function drawNames({ pen, map }, sites) {
+function drawNames({ pen, map }, sites, tags) {
   const size = map.getSize();
   const seen = sites.filter(({ x, y }) => x > 0 && y > 0 && x < size.x && y < size.y);
-  const names = seen.map(({ name, x, y }) => ({
-    name,
-    x,
-    y: y + NAME_BELOW_PX,
-    width: textWidth(pen, name, 10),
-    height: 10,
-  }));
-  const taken = seen.map(({ x, y }) => ({ x, y: y - 6, width: 30, height: 24 }));
-  for (const { name, x, y } of withoutOverlaps(names, taken, [0], 2)) write(pen, name, x, y, "ink", 10, true);
+  const names = seen.map(({ name, x, y }) => [
+    { name, x, y: y + NAME_BELOW_PX, width: textWidth(pen, name, 10), height: 10 },
+  ]);
+  const taken = [...tags, ...seen.map(({ x, y }) => ({ x, y: y - 6, width: 30, height: 24 }))];
+  for (const { name, x, y } of withoutOverlaps(names, taken, 2)) write(pen, name, x, y, "ink", 10, true);
 }
 
 /**

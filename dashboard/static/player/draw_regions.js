@@ -1,22 +1,28 @@
 // The regions. Cells are shaded for other things, so each region has a rim and a tag in a colour of its own.
 
 import { paint, textWidth, trace, write } from "../map/canvas.js";
-import { keepClear } from "../map/place_labels.js";
+import { withoutOverlaps } from "../map/geometry.js";
 
+/** @import { Box } from "../map/geometry.js" */
 /** @import { Frame } from "./run_map.js" */
 /** @import { RunSetup } from "./types.js" */
 
 /** The colours of player.css, region-0 and on. */
 const COLOURS = 8;
 const MOST_PLACES_TRIED = 80;
-const TAG = { margin: 10, height: 17, fontSize: 11, mostLetters: 24 };
+/** Under more symbols than this, a tag cannot be read. */
+const MOST_COVERING = 2;
+const TAG = { margin: 10, gap: 2, height: 17, fontSize: 11, mostLetters: 24 };
 
-/** @type {WeakMap<Frame["corners"], L.Point[]>} The corners are made anew when the map moves or the run changes. */
-const tagPlaces = new WeakMap();
+/** @typedef {Box & {name: string, ink: string}} Tag */
+
+/** @type {WeakMap<Frame["corners"], Tag[]>} The corners are made anew when the map moves or the run changes. */
+const placedTags = new WeakMap();
 
 /**
  * @param {Frame} frame
  * @param {RunSetup} setup
+ * @returns {Box[]} The tags.
  */
 export function drawRegions(frame, setup) {
   const { pen, pixelOf, player } = frame;
@@ -35,21 +41,16 @@ export function drawRegions(frame, setup) {
     paint(pen, null, ink, 5);
     pen.restore();
   }
-  const places = tagPlaces.get(frame.corners) ?? [];
-  tagPlaces.set(frame.corners, places);
-  const tags = [];
-  for (const { number, ink } of drawn) {
-    const name = tagText(setup.regionNames[number]);
-    const width = textWidth(pen, name, TAG.fontSize) + TAG.margin;
-    places[number] ??= placeOfTag(frame, setup, number, width);
-    const { x, y } = places[number];
+  const choices = () => drawn.map(({ number, ink }) => placesOfTag(frame, setup, number, ink));
+  const tags = placedTags.get(frame.corners) ?? withoutOverlaps(choices(), [], TAG.gap);
+  placedTags.set(frame.corners, tags);
+  for (const { name, ink, x, y, width, height } of tags) {
     pen.beginPath();
-    pen.roundRect(x - width / 2, y - TAG.height / 2, width, TAG.height, 3);
+    pen.roundRect(x - width / 2, y - height / 2, width, height, 3);
     paint(pen, ink, "page", 1);
     write(pen, name, x, y, "page", TAG.fontSize);
-    tags.push({ x, y, width, height: TAG.height });
   }
-  keepClear(frame.map, tags);
+  return tags;
 }
 
 /**
@@ -62,13 +63,16 @@ function tagText(name) {
 }
 
 /**
- * Near the region's middle, and if it can be, wholly inside it and clear of the stations' units.
+ * The best first: near the region's middle, wholly inside it and clear of the stations' units.
  * @param {Frame} frame
  * @param {RunSetup} setup
  * @param {number} number
- * @param {number} width
+ * @param {string} ink
+ * @returns {Tag[]}
  */
-function placeOfTag({ pixelOf, corners, player }, { region, stations }, number, width) {
+function placesOfTag({ pen, pixelOf, corners, player }, { region, regionNames, stations }, number, ink) {
+  const name = tagText(regionNames[number]);
+  const width = textWidth(pen, name, TAG.fontSize) + TAG.margin;
   const sites = [...stations, ...player.view.city.hospitals].map(({ lat, lon }) => pixelOf([lat, lon]));
   const covered = (/** @type {L.Point} */ { x, y }) =>
     sites.filter((site) => Math.abs(site.x + 4 - x) < width / 2 + 13 && Math.abs(site.y - 5 - y) < 21).length;
@@ -81,6 +85,8 @@ function placeOfTag({ pixelOf, corners, player }, { region, stations }, number, 
   return [...own]
     .sort((a, b) => a.distanceTo(middle) - b.distanceTo(middle))
     .slice(0, MOST_PLACES_TRIED)
+    .filter((point) => covered(point) <= MOST_COVERING)
     .map((point) => ({ point, cost: 1e4 * (covered(point) + 1.5 * juts(point)) + point.distanceTo(middle) }))
-    .reduce((best, each) => (each.cost < best.cost ? each : best)).point;
+    .sort((a, b) => a.cost - b.cost)
+    .map(({ point: { x, y } }) => ({ name, ink, x, y, width, height: TAG.height }));
 }

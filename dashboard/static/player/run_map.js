@@ -3,9 +3,11 @@
 import { clearedPen } from "../map/canvas.js";
 import { el, set } from "../map/dom.js";
 import { L } from "../map/libraries.js";
+import { keepClear } from "../map/place_labels.js";
 import { drawCells } from "./draw_cells.js";
 import { drawFleet } from "./draw_fleet.js";
 
+/** @import { Box } from "../map/geometry.js" */
 /** @import { LatLon } from "../map/types.js" */
 /** @import { Pen } from "../map/canvas.js" */
 /** @import { PlaybackData } from "./playback_data.js" */
@@ -32,6 +34,8 @@ export class RunMap {
   run = null;
   /** @type {Mark[]} What can be clicked, as last drawn. */
   marks = [];
+  /** @type {Box[]} The regions' tags, as last drawn. */
+  #tags = [];
   /** @type {{time: number, at: number, run: PlaybackData | null} | null} */
   #cellsDrawn = null;
   /** @type {L.Point[][] | null} */
@@ -77,10 +81,11 @@ export class RunMap {
     this.#corners ??= player.view.city.cells.map((corners) => corners.map(pixelOf));
     const frame = { player, map, time, pixelOf, corners: this.#corners };
     if (this.#cellsDue(time)) {
-      drawCells({ ...frame, pen: this.#pen(this.#cellCanvas) }, run);
+      this.#tags = drawCells({ ...frame, pen: this.#pen(this.#cellCanvas) }, run);
+      keepClear(map, this.#tags);
       this.#cellsDrawn = { time, at: performance.now(), run };
     }
-    this.marks = drawFleet({ ...frame, pen: this.#pen(this.#fleetCanvas) }, run);
+    this.marks = drawFleet({ ...frame, pen: this.#pen(this.#fleetCanvas) }, run, this.#tags);
   }
 
   /** @param {number} time */

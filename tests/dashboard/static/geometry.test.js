@@ -26,10 +26,14 @@ test("marks on one spot part, and one that stands alone stays", () => {
   assert.ok(Math.hypot(marks[3].x - 200, marks[3].y) < 0.1);
 });
 
+test("wide tags part by their width, or by a line", () => {
+  const [one, other] = [0, 25].map((x, id) => ({ id, x, y: id, width: 48 }));
+  spread([one, other], 18);
+  assert.ok(Math.abs(other.x - one.x - 48) < 0.1 && Math.abs(other.y - one.y) < 3);
+});
+
 test("a label steps aside from a symbol, and is left out where there is no room", () => {
   const box = (x, y) => ({ x, y, width: 10, height: 10 });
-  assert.deepEqual(withoutOverlaps([box(0, 0), box(2, 0), box(30, 0)], [box(0, 0)], [0, 10]), [
-    box(0, 10),
-    box(30, 0),
-  ]);
+  const choices = [0, 2, 30].map((x) => [box(x, 0), box(x, 10)]);
+  assert.deepEqual(withoutOverlaps(choices, [box(0, 0)]), [box(0, 10), box(30, 0)]);
 });
