@@ -48,8 +48,10 @@ def test_the_figures_are_those_of_plain_runs_on_the_following_days(city):
     before, after = sides
     by_place = (after["response_s"] - before["response_s"]).groupby(city.place_names[before["cell"]]).mean()
     assert by_place.max() > 5
-    homes = np.repeat(city.stations["name"], city.stations["units"]).tolist()
-    assert f"Units 3 and 9 are based at {homes[2]} and {homes[8]}." in sentences.findings(found)
+    homes = np.repeat(city.gazetteer.station_labels, city.stations["units"]).tolist()
+    assert sentences.findings(found)[1].startswith(
+        f"That counts Units 3 and 9 as lost from {homes[2]} and {homes[8]},"
+    )
     assert found.by_place.set_index("name")["diff_s"].dropna().to_dict() == pytest.approx(by_place.to_dict())
 
     urgent = found.by_priority.iloc[0]

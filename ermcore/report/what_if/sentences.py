@@ -30,7 +30,7 @@ METHOD = (
 
 def findings(fixed: Impact, rebalanced: Impact | None = None) -> list[str]:
     """The first is the lead."""
-    said = [lead(fixed), missed_targets(fixed), failed_units(fixed), closed_stations(fixed), others(fixed)]
+    said = [lead(fixed), failed_units(fixed), missed_targets(fixed), closed_stations(fixed), others(fixed)]
     return list(filter(None, [*said, recovery(fixed, rebalanced) if rebalanced else ""]))
 
 
@@ -104,10 +104,12 @@ def failed_units(impact: Impact) -> str:
     if not 0 < len(units) <= MOST_UNITS_NAMED:
         return ""
     context = run_context(impact.what_if.city, impact.what_if.scenario)
-    homes = [context.station_names[impact.policy.start(context)[unit - 1]] for unit in units]
+    labels, start = context.city.gazetteer.station_labels, impact.policy.start(context)
+    homes = _listed(list(dict.fromkeys(labels[start[unit - 1]] for unit in units)))
     if len(units) == 1:
-        return f"Unit {units[0]} is based at {homes[0]}."
-    return f"Units {_listed(list(map(str, units)))} are based at {_listed(list(dict.fromkeys(homes)))}."
+        return f"That counts Unit {units[0]} as lost from its base, {homes}, wherever a policy has moved it."
+    numbers = _listed(list(map(str, units)))
+    return f"That counts Units {numbers} as lost from {homes}, wherever a policy has moved them."
 
 
 def closed_stations(impact: Impact) -> str:
