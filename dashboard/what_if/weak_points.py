@@ -10,6 +10,7 @@ from dashboard.player.recording import RunRequest
 from dashboard.shell import address, elements, jobs, maps
 from dashboard.shell.markers import STATION
 from dashboard.shell.text import ordinal, plain
+from ermcore.experiments.comparison.design import plain_name
 from ermcore.experiments.fragility import FRAGILITY_DAYS, Fragility, measure_fragility
 from ermcore.report.formats import signed
 from ermcore.report.fragility import losses_notes, losses_table, losses_verdict
@@ -27,7 +28,7 @@ LEGENDS = {
 
 
 def show_weak_points(planned: RunRequest, what_if: RunRequest) -> None:
-    left, right = st.container(key="weak-points").columns([6, 5], gap="medium")
+    left, right = st.container(key="weak-points").columns([5, 6], gap="medium")
     with right:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             lost: Any = address.kept(
@@ -50,6 +51,7 @@ def show_weak_points(planned: RunRequest, what_if: RunRequest) -> None:
                 help="Let the chosen policy make up for each loss. A tree search takes about a minute a day.",
             )
         request = what_if if rebalancing else what_if.without_rebalancing()
+        # Sampled calls also where the maps play real ones, since those may run out after a few days.
         job = jobs.ensure(
             "weak_points",
             (planned, what_if, lost, days, rebalancing),
@@ -58,7 +60,6 @@ def show_weak_points(planned: RunRequest, what_if: RunRequest) -> None:
                 request.scenario,
                 request.policy,
                 of=lost,
-                replay=request.real_calls,
                 start=request.start,
                 days=days,
                 seed=request.seed,
@@ -67,6 +68,11 @@ def show_weak_points(planned: RunRequest, what_if: RunRequest) -> None:
         )
         ranked = None
         if jobs.watch(job):
+            # The policy in the page's own box is not used unless it is asked for.
+            how = (
+                f"with rebalancing by {plain_name(request.policy)}" if rebalancing else "without rebalancing"
+            )
+            st.markdown(f"**{plain(' '.join(losses_verdict(job.result)))}** That is {plain(how)}.")
             ranked = _show_table(job.result)
     with left:
         maps.show_map(request.city, "weak_points", ranked and _layers(*ranked))
@@ -74,7 +80,6 @@ def show_weak_points(planned: RunRequest, what_if: RunRequest) -> None:
 
 def _show_table(result: Fragility) -> tuple[pd.DataFrame, str]:
     """Returns the losses as they are ranked, and the column that ranks them."""
-    st.markdown(f"**{plain(' '.join(losses_verdict(result)))}**")
     by = address.tabs("Rank by", "weak_rank", RANKINGS) if result.table["place"].notna().any() else "cost_s"
     order = result.table.sort_values(by, ascending=False, kind="stable").index
     table = losses_table(result).loc[order]

@@ -248,6 +248,7 @@ def test_3_a_diversion_and_the_weak_points(page, city):
 
     view(page, "Weak points")
     expect(page.get_by_text(re.compile(r"Losing Unit \d+, at .* costs most"))).to_be_visible()
+    expect(page.get_by_text("That is without rebalancing.")).to_be_visible()
     pins = painted_map(page).locator(".erm-pin")
     expect(pins.filter(has_text="1st")).to_have_count(1)
     expect(pins).to_have_count((city.stations["units"] > 0).sum().item())

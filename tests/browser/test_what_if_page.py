@@ -4,12 +4,14 @@ import json
 import re
 import shutil
 import tomllib
+from datetime import timedelta
 from urllib.parse import urlencode
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from ermcore.city.folder import save_city
 from tests.browser.steps import (
     choose,
     click_mark,
@@ -20,6 +22,7 @@ from tests.browser.steps import (
     planned_to_the_end,
     row,
 )
+from tests.demand import synthetic
 
 MARKUP = "<b>=1+1 **few**"
 CUT_OFF = """() => [...document.querySelectorAll(".key .entry, .key label, .key .scale, .controls > *")]
@@ -119,3 +122,12 @@ def test_the_figures_of_whole_days_keep_the_first_release_s_file_and_columns(pag
     )
     assert table["rebalancing"].tolist() == [False, True] and set(table["repeats"]) == {7}
     assert (table["during_diff_s"] > table["diff_s"]).all()
+
+
+def test_weak_points_run_for_the_days_chosen_although_the_real_calls_run_out(page, tmp_path):
+    city = synthetic.town(synthetic.draw_rows(synthetic.daily_wave))
+    save_city(city, tmp_path)
+    last = city.demand().end_day - timedelta(1)
+    settings = {"city": tmp_path, "day": last, "policy": "static", "what_if_view": "weak", "weak_days": 7}
+    page.goto("/what_if?" + urlencode(settings | {"assumptions": json.dumps({"units": 2, "capacity": 2})}))
+    expect(page.get_by_text(f"{last} to {last + timedelta(6)}")).to_contain_text("sampled")
