@@ -78,7 +78,7 @@ def _file(report: PaperReport, title: str, name: str) -> str:
 def _show(found: PaperReport) -> None:
     st.caption(plain(f"{found.heading} {found.setting} {found.READING}"))
     elements.table(found.claims_text())
-    left, right = st.columns([2, 3], gap="medium")
+    left, right = st.container(key="experiment").columns([2, 3], gap="medium")
     with left:
         elements.chart(found.chart())
     with right:

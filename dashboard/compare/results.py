@@ -101,7 +101,9 @@ def _findings(result: ComparisonResult, shown: int) -> None:
             st.markdown(
                 plain(wording.verdicts(result)[shown] or "Add a policy or a scenario to compare with.")
             )
-            st.markdown(plain(wording.mileage_verdict(result)))
+            # It ranks every policy, so it would be wrong while some have yet to run.
+            if result.finished:
+                st.markdown(plain(wording.mileage_verdict(result)))
         st.caption(plain(wording.explained(result.design.city, result.design.arms[shown])))
         if len(result.names) > 1:
             unit = result.design.city.distance_unit

@@ -29,6 +29,7 @@ def test_quick_policies_show_first_and_outlast_a_reload_and_a_cancel(page):
     expect(page.get_by_text("Cancelled.")).to_be_visible()
     expect(page.get_by_text("Not every run has finished")).to_be_visible()
     expect(verdict).to_contain_text("95% interval")
+    expect(verdict.locator("p")).to_have_count(1)  # No policy is yet the best for the miles.
     assert not frame.is_detached()
 
     page.get_by_text("The papers' experiments").click()
