@@ -42,7 +42,7 @@ def show(city: City) -> None:
     left, right = st.columns(2)
     with right:
         if job.running:
-            st.caption("Each option is worked out, and then simulated for weeks. This takes a few minutes.")
+            st.caption("Each option is worked out, and then simulated for weeks. Allow a minute or two.")
         found = replace(job.result, prices=prices, budget=budget) if jobs.watch(job) else None
         if found:
             _recommendation(found)

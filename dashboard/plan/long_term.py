@@ -111,7 +111,7 @@ def fleet(city: City) -> None:
         )
     if not jobs.watch(job):
         return
-    left, right = st.columns([3, 2])
+    left, right = st.columns(2)
     with left:
         drawing.fleet_chart(job.result)
     with right:
@@ -119,6 +119,7 @@ def fleet(city: City) -> None:
         elements.table(plans.curve_table(job.result))
         controls.footnotes(
             [
+                "Each fleet starts at the stations that suit it best, which may not be today's.",
                 "Nine calls in ten are reached within the 90th percentile.",
                 plans.setting(test_calls),
                 *job.result.notes,

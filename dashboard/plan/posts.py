@@ -51,7 +51,11 @@ def show(city: City) -> None:
 def _findings(city: City, plan: PostPlan, scenario: Scenario, base: Scenario) -> None:
     st.markdown(plain(posts.verdict(plan)))
     gains = (plan.figures["gain_low_s"] or 0) > 0
-    if not (gains or plan.posts.empty):
+    if (plan.figures["gain_high_s"] or 0) < 0:
+        st.warning(
+            "On the test days, responses are slower with these posts than with the best use of the stations."
+        )
+    elif not (gains or plan.posts.empty):
         st.warning("On the test days, these posts do not clearly shorten responses.")
     planned = scenario.changed(post=plan.scenario.post)
     with st.container(horizontal=True, vertical_alignment="center"):
