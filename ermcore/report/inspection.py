@@ -105,7 +105,7 @@ def city_facts(city: City) -> dict[str, str]:
     }
     for demand in city.demands.values():
         held = f"{'no' if demand.rows is None else format(len(demand.rows), ',')} real calls to replay"
-        facts[f"Calls, {demand.name}"] = (
+        facts["Calls" if demand.name == "calls" else f"Calls, {demand.name}"] = (
             f"{demand.counts.sum():,} training calls, from {demand.first_day} and "
             f"before {demand.train_until}; {held}"
         )

@@ -29,9 +29,9 @@ def verdict(plan: PostPlan) -> str:
     most = f", and up to {hours.max():.0f} at one" if len(hours) > 1 else ""
     unproven = "" if (interval_of(plan.figures.to_dict(), "gain{}_s").low or 0) > 0 else f" {NO_GAIN}"
     return (
-        f"With {counted(len(plan.posts), 'post')}, the mean response changes by {change_text(plan.figures)}, "
-        f"to {minutes_and_seconds(plan.figures['mean_s'])}. Crews wait at posts for "
-        f"{counted(round(hours.sum()), 'hour')} a day in all{most}.{unproven}"
+        f"With {counted(len(plan.posts), 'post')}, the mean response changes by {change_text(plan.figures)} "
+        f"against the best static fleet, to {minutes_and_seconds(plan.figures['mean_s'])}. Crews wait at "
+        f"posts for {counted(round(hours.sum()), 'hour')} a day in all{most}.{unproven}"
     )
 
 

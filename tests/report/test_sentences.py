@@ -15,7 +15,7 @@ from ermcore.report.comparison import wording
 from ermcore.report.formats import capitalised, counted, time_of_day
 from ermcore.report.fragility import losses_verdict
 from ermcore.report.what_if import sentences
-from tests.toys import toy_city, toy_scenario
+from tests.toys import DAY, FIRST_DAY, replay_of, toy_city, toy_scenario
 
 
 def test_small_formats():
@@ -119,3 +119,15 @@ def test_the_gain_for_the_driving_is_in_the_citys_unit_and_never_divided_by_next
     result = ermcore.compare(city, ["static", "queue"], scenario=toy_scenario(1), days=2)
     result.figures[1].update(diff_s=-8, diff_low_s=-9, diff_high_s=-7, miles_per_unit_day_diff=miles)
     assert wording.mileage_verdict(result).endswith(f"8.0 s sooner than Static, {ending}")
+
+
+def test_the_citys_own_calls_are_just_called_real():
+    city = toy_city([0.5] * 3, [0, 2], staffed=[0])
+    own, other = (
+        wording.setting(
+            design_comparison(city, ["static"], scenario=toy_scenario(1), replay=replay, start=start, days=1)
+        )
+        for replay, start in ((True, FIRST_DAY), (replay_of(city, [(10, 0), (80_000, 1)]), DAY))
+    )
+    assert own.startswith("Real calls in Toytown, 2024-01-01")
+    assert other.startswith("Real calls, from toy calls, in Toytown")

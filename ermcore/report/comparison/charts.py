@@ -8,7 +8,6 @@ from ermcore.experiments.comparison.result import ComparisonResult
 from ermcore.report.charts import (
     BLUE,
     FOOT_PX,
-    GREY,
     INK,
     INTERVALS_CAPTION,
     ORANGE,
@@ -97,14 +96,16 @@ def response_against_miles(result: ComparisonResult, height: int = 270) -> Capti
     def y(field: str) -> alt.Y:
         return alt.Y(f"{field}:Q", title="Mean response (min:s)", **up)
 
-    points = alt.Chart(table).encode(x("driven"), y("seconds"))
+    # A line can pass through another policy's dot, so each has the colour of its own.
+    colour = alt.Color("name:N", legend=None, scale=alt.Scale(scheme="category10"))
+    points = alt.Chart(table).encode(x("driven"), y("seconds"), colour)
     labels = alt.Chart(table).encode(x("label_x"), y("label_y"), text="name:N")
     floor = alt.Chart(pd.DataFrame({"seconds": floors})).encode(y("seconds"))
     chart = layered(
         floor.mark_rule(color=INK, strokeDash=DASHES),
         floor.mark_text(text="ideal response", color=INK, x=6, dy=-8, align="left", fontSize=12),
-        points.mark_rule(color=GREY).encode(x2="label_x:Q", y2="label_y:Q"),
-        points.mark_circle(color=BLUE, size=80, opacity=1),
+        points.mark_rule(strokeWidth=1.5).encode(x2="label_x:Q", y2="label_y:Q"),
+        points.mark_circle(size=80, opacity=1),
         labels.mark_text(color=INK, fontSize=12, align=alt.ExprRef("datum.leftward ? 'right' : 'left'")),
         title="Response against driving",
         height=height,

@@ -149,11 +149,10 @@ def setting(design: ComparisonDesign) -> str:
     """Whether the calls are real or sampled, for which days, and how units travel."""
     last = design.start + timedelta(design.days - 1)
     days = f"{design.start}" if design.days == 1 else f"{design.start} to {last}"
-    calls = (
-        f"Real calls, from {Path(design.replay.name).name},"
-        if design.replay
-        else "Calls sampled from the forecast,"
-    )
+    calls = "Calls sampled from the forecast,"
+    if design.replay:
+        is_own = any(design.replay.rows is demand.rows for demand in design.city.demands.values())
+        calls = "Real calls" if is_own else f"Real calls, from {Path(design.replay.name).name},"
     travel = " or ".join(dict.fromkeys(TRAVEL_WORDS[scenario.travel] for scenario in design.scenarios))
     again = f", {design.replications:,} repeats" if design.replications > 1 else ""
     text = f"{calls} in {design.city.name}, {days}{again}, seed {design.seed}; travel {travel}."
