@@ -45,14 +45,9 @@ def show(city: City) -> None:
         source = address.kept(
             st.selectbox, "Units from", "plan_source", SOURCES[0], options=SOURCES, help=about, width=150
         )
-        policy, within_s = (
-            forms.policy_picker("plan_policy", DEFAULT_POLICY, "Advice by"),
-            controls.within_s(),
-        )
-        inputs, work = (_from_table if source == SOURCES[0] else _from_playhead)(
-            city, policy, within_s, units
-        )
-    job = jobs.ensure("plan_advice", (city, policy, within_s, inputs), work)
+        policy = forms.policy_picker("plan_policy", DEFAULT_POLICY, "Advice by")
+        inputs, work = (_from_table if source == SOURCES[0] else _from_playhead)(city, policy, units)
+    job = jobs.ensure("plan_advice", (city, policy, inputs), work)
     with answer:
         if source == SOURCES[0] and roster.is_untouched(city):
             st.caption("Every unit is free in this example. Edit the table below, or load a file.")
@@ -66,8 +61,9 @@ def show(city: City) -> None:
         drawing.show(city, drawing.advice(job.result) if job.done else None)
 
 
-def _from_table(city: City, policy: PolicySettings, within_s: float, place: Any) -> AdviceRequest:
+def _from_table(city: City, policy: PolicySettings, place: Any) -> AdviceRequest:
     scenario = scenario_choice.choose(city, editable=False)
+    within_s = controls.within_s(city, scenario)
     at = address.kept(
         partial(st.datetime_input, value=None),
         "Local time (empty: now)",
@@ -85,14 +81,15 @@ def _from_table(city: City, policy: PolicySettings, within_s: float, place: Any)
         table = roster.edit(context)
     # Advice for "now" is given afresh at each edit, and otherwise lasts a few minutes.
     asked = at or datetime.now(UTC).timestamp() // FRESH_FOR_S
-    return (table, scenario, asked), lambda _: recommend(
+    return (table, scenario, within_s, asked), lambda _: recommend(
         city, table, policy, scenario=scenario, at=at, within_s=within_s
     )
 
 
-def _from_playhead(city: City, policy: PolicySettings, within_s: float, _place: Any) -> AdviceRequest:
+def _from_playhead(city: City, policy: PolicySettings, _place: Any) -> AdviceRequest:
     with st.popover("Which run"), st.container(horizontal=True, vertical_alignment="bottom", width=420):
         take = choose_run(city)
+    within_s = controls.within_s(city, take.scenario)
     start, step = datetime.combine(take.start, time()), timedelta(minutes=1)
     last = take.days * 24 * 60 - 1
     shown = start + min(max(address.recall("plan_minute", NOON_MIN), 0), last) * step
@@ -102,7 +99,7 @@ def _from_playhead(city: City, policy: PolicySettings, within_s: float, _place: 
     )
     minute = (address.controlled(st.slider, label, shown, key="plan/minute", **span) - start) // step
     address.remember("plan_minute", minute, NOON_MIN)
-    return (take, minute), lambda job: _advise_at(job, take, 60 * minute, policy, within_s)
+    return (take, minute, within_s), lambda job: _advise_at(job, take, 60 * minute, policy, within_s)
 
 
 def _advise_at(

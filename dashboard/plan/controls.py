@@ -10,7 +10,8 @@ from dashboard.shell import address
 from dashboard.shell.text import plain
 from ermcore import limits
 from ermcore.city.city import City
-from ermcore.deployment.confirmation import DAYS, WITHIN_S
+from ermcore.deployment.confirmation import DAYS, usual_within_s
+from ermcore.sim.context import run_context
 from ermcore.sim.scenario import Scenario
 
 
@@ -20,11 +21,12 @@ def units(chosen: Scenario, most: int = limits.UNITS) -> int:
     )
 
 
-def within_s() -> float:
+def within_s(city: City, chosen: Scenario) -> float:
+    usual = usual_within_s(run_context(city, chosen)) / 60
     about = "A call counts as covered if a free unit can drive to it in this time."
     bounds = {"min_value": 0.5, "max_value": 120.0, "step": 0.5, "format": "%g"}
     return 60 * address.kept(
-        st.number_input, "Cover within (min)", "plan_within", WITHIN_S / 60, help=about, width=150, **bounds
+        st.number_input, "Cover within (min)", "plan_within", usual, help=about, width=150, **bounds
     )
 
 

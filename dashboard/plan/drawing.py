@@ -15,7 +15,6 @@ from ermcore.deployment.advice import Advice
 from ermcore.deployment.fleet_size import FleetCurve
 from ermcore.deployment.next_site import NextSites
 from ermcore.deployment.posts import Point, PostPlan
-from ermcore.deployment.stations import nearest_drives
 from ermcore.report.charts import clock_axis
 from ermcore.sim.context import RunContext, run_context
 
@@ -38,7 +37,7 @@ def show(city: City, layers: Layer | None) -> None:
 
 
 def fleet(context: RunContext, stations: np.ndarray, within_s: float) -> Layer:
-    drives = nearest_drives(context, stations)
+    drives = context.nearest_drives(stations)
     colours, items = shaded(drives, [0, within_s, 2 * within_s], minutes_and_seconds, REACH)
     markers, key = sites(context, stations)
     return {
@@ -111,7 +110,7 @@ def compliance(context: RunContext, table: pd.DataFrame) -> Layer:
 def advice(found: Advice) -> Layer:
     context, units = found.snapshot.context, found.snapshot.units
     before, after = (
-        nearest_drives(context, stations) <= found.within_s for stations in (found.before, found.after)
+        context.nearest_drives(stations) <= found.within_s for stations in (found.before, found.after)
     )
     colours = np.select([after & ~before, after, before], list(CHANGE.values()), "")
     markers, lines = sites(context, None)[0], []

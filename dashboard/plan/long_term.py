@@ -27,7 +27,8 @@ NO_TARGET = (
 def stations(city: City) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         scenario = scenario_choice.choose(city)
-        units, within_s, calls = controls.units(scenario), controls.within_s(), controls.calls(city, scenario)
+        units, within_s = controls.units(scenario), controls.within_s(city, scenario)
+        calls = controls.calls(city, scenario)
     test_calls = confirmation_calls(city, scenario, **calls)
     job = jobs.ensure(
         "plan_stations",
@@ -40,7 +41,7 @@ def stations(city: City) -> None:
         if jobs.watch(job):
             found = job.result
             st.markdown(plain(plans.stations_verdict(found)))
-            _table(plans.stations_table(found, within_s).set_index("Plan").T)
+            _table(plans.stations_table(found).set_index("Plan").T)
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 methods = list(found.fleets)
                 method = address.kept(
@@ -55,7 +56,7 @@ def stations(city: City) -> None:
             if len(moves := plans.moves_table(found, method)):
                 st.markdown("**The moves from today’s staffing to this plan**")
                 elements.table(moves, prose=True)
-            layers = drawing.fleet(found.context, found.fleets[method], within_s)
+            layers = drawing.fleet(found.context, found.fleets[method], found.within_s)
             controls.footnotes([plans.STATIONS_TERMS, plans.setting(test_calls), *found.notes])
     with left:
         drawing.show(city, layers)

@@ -132,6 +132,7 @@ def run_setup(simulation: Simulation, region_count: int) -> dict[str, Any]:
         "freeOnWay": scenario.free_on_way,
         "distanceUnit": city.distance_unit,
         "coverStep": COVER_STEP_S,
+        "driveBase": context.drive_base_s,
         "stations": pd.DataFrame(stations | {"region": station_region}).to_dict("records"),
         "priorities": [
             {"name": each.name, "target": 60 * each.target_min} for each in context.priorities.levels

@@ -55,7 +55,14 @@ Scheduler = Annotated[
     Option(metavar="ADDRESS", help="Run on the Dask cluster at this address. Needs the `cluster` extra."),
 ]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the tables and a report to this folder.")]
-Within = Annotated[str, Option(metavar="M:SS", help="A call counts as covered within this drive of a unit.")]
+Within = Annotated[
+    str | None,
+    Option(
+        metavar="M:SS",
+        help="A call counts as covered within this drive of a unit. Default: 4:00, or more in a city "
+        "where even short drives are slow.",
+    ),
+]
 
 
 def split_pair(text: str, flag: str, form: str) -> tuple[str, str]:

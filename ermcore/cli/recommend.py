@@ -22,7 +22,7 @@ def recommend(
     at: Annotated[
         str | None, Option(metavar="TIME", help="The local time, as 2024-01-31T14:30. Default: now.")
     ] = None,
-    within: options.Within = "4:00",
+    within: options.Within = None,
     scenario: options.ScenarioSource = None,
     city: options.CityFolder = None,
     as_json: options.Json = False,
@@ -50,7 +50,7 @@ def recommend(
             policy,
             scenario=scenario,
             at=moment,
-            within_s=read_minutes(within, "--within"),
+            within_s=None if within is None else read_minutes(within, "--within"),
             reading=reading.read_options(),
         )
     if as_json:

@@ -12,7 +12,7 @@ import pandas as pd
 from ermcore import clock
 from ermcore.city.city import City
 from ermcore.demand import load_forecast
-from ermcore.deployment.confirmation import WITHIN_S
+from ermcore.deployment.confirmation import usual_within_s
 from ermcore.deployment.snapshot import FleetSnapshot, snapshot_from
 from ermcore.deployment.stations import cover_figures
 from ermcore.errors import InputError
@@ -68,7 +68,7 @@ def recommend(
     *,
     scenario: str | Path | Scenario | None = None,
     at: datetime | None = None,
-    within_s: float = WITHIN_S,
+    within_s: float | None = None,
     reading: ReadOptions | None = None,
 ) -> Advice:
     """Advice for the units in a file of places and statuses, at a local time or by default now."""
@@ -82,9 +82,10 @@ def recommend(
 
 
 def advise(
-    snapshot: FleetSnapshot, policy: str | PolicySettings = DEFAULT_POLICY, within_s: float = WITHIN_S
+    snapshot: FleetSnapshot, policy: str | PolicySettings = DEFAULT_POLICY, within_s: float | None = None
 ) -> Advice:
     settings, context, observation = parse_policy(policy), snapshot.context, snapshot.observation
+    within_s = usual_within_s(context) if within_s is None else within_s
     report("Weighing the moves (slow the first time)", 0)
     forecast = _forecast(snapshot, settings)
     planner = settings.planner(context, forecast)

@@ -37,7 +37,11 @@ from ermcore.sim.static_fleet import units_at
 
 DAYS = 28
 WITHIN_S = 240.0
-"""The drive within which a call counts as covered, unless the user says otherwise."""
+
+
+def usual_within_s(context: RunContext) -> float:
+    """The drive within which a call counts as covered. It allows for the part that no station can shorten."""
+    return WITHIN_S + 60 * round(context.drive_base_s / 60)
 
 
 class FixedFleet(Static):

@@ -12,7 +12,6 @@ import pandas as pd
 from ermcore import limits
 from ermcore.deployment import capacity, confirmation
 from ermcore.deployment.confirmation import ConfirmationCalls
-from ermcore.deployment.stations import nearest_drives
 from ermcore.errors import InputError
 from ermcore.experiments.comparison.intervals import Interval
 from ermcore.messages import option
@@ -194,8 +193,7 @@ def _smallest(meets: Callable[[int], bool], tried: list[int], most: int) -> int 
 def _never_busy(test_calls: ConfirmationCalls, fleet: np.ndarray) -> dict[str, float]:
     context = test_calls.context
     calls = test_calls.answered(context.scenario, fleet)
-    drives = nearest_drives(context, np.flatnonzero(context.capacity))[calls["cell"]]
-    drives = drives + context.service.usual.drive_base_s
+    drives = context.nearest_drives(context.capacity > 0)[calls["cell"]]
     return confirmation.response_figures(pd.DataFrame({"response_s": calls["delay_s"] + drives}))
 
 

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ermcore.city.city import City
 from ermcore.deployment import capacity, confirmation
-from ermcore.deployment.confirmation import WITHIN_S, ConfirmationCalls
+from ermcore.deployment.confirmation import ConfirmationCalls, usual_within_s
 from ermcore.deployment.location_models import maximal_cover, p_median
 from ermcore.planners.compliance import compliance_table
 from ermcore.planners.placement import place_units
@@ -21,6 +21,7 @@ from ermcore.sim.scenario import Scenario
 @dataclass(frozen=True, eq=False)
 class StationPlans:
     context: RunContext
+    within_s: float
     fleets: dict[str, np.ndarray]
     """By method, each unit's station."""
     figures: pd.DataFrame
@@ -75,17 +76,19 @@ def best_stations(
     test_calls: ConfirmationCalls,
     units: int | None = None,
     *,
-    within_s: float = WITHIN_S,
+    within_s: float | None = None,
     progress: Progress = quiet,
 ) -> StationPlans:
     """The exact methods take every unit to be free, and staff a station once."""
     context = test_calls.context
     units = context.scenario.units if units is None else units
+    within_s = usual_within_s(context) if within_s is None else within_s
     capacity.check_fleet(units)
     is_open, notes = np.flatnonzero(context.capacity), list(test_calls.notes)
     problem = context.station_seconds[is_open], context.usual_rates + 1e-15, min(units, len(is_open))
     with reporting_to(progress):
-        choices = {"p-median": p_median(*problem), "cover": maximal_cover(*problem, within_s)}
+        reach_s = within_s - context.drive_base_s
+        choices = {"p-median": p_median(*problem), "cover": maximal_cover(*problem, reach_s)}
     fleets = {}
     if context.city.stations["units"].sum() + context.scenario.new_units == units <= context.capacity.sum():
         fleets["today"] = place_units(
@@ -116,7 +119,7 @@ def best_stations(
     means = confirmation.quick_means(
         roomy.tables, places, training_calls(roomy, min(TUNING_CALLS, UNIT_CALL_PAIRS // units))
     )
-    return StationPlans(context, fleets, table, list(fleets)[means.argmin()], (*notes, *lifted))
+    return StationPlans(context, within_s, fleets, table, list(fleets)[means.argmin()], (*notes, *lifted))
 
 
 def compliance_for(city: City, scenario: Scenario, units: int | None = None) -> pd.DataFrame:
@@ -126,16 +129,11 @@ def compliance_for(city: City, scenario: Scenario, units: int | None = None) -> 
     return compliance_table(run_context(city, scenario.changed(units=units, failure=(), shift=())))
 
 
-def nearest_drives(context: RunContext, stations: np.ndarray) -> np.ndarray:
-    """To each cell, from the nearest of these stations."""
-    return context.station_seconds[stations].min(axis=0, initial=np.inf)
-
-
 def cover_figures(
     context: RunContext, stations: np.ndarray, rates: np.ndarray, within_s: float
 ) -> dict[str, float]:
     """With a free unit at each of these stations: the mean drive to a call, and the share in reach."""
-    drives, weights = nearest_drives(context, stations), rates + 1e-15
+    drives, weights = context.nearest_drives(stations), rates + 1e-15
     return {
         "drive_s": float(np.average(drives, weights=weights)),
         "cover": float(np.average(drives <= within_s, weights=weights)),

@@ -22,7 +22,9 @@ class Dmexclp(PolicySettings):
     title = "DMEXCLP"
     summary = "A unit that has just come free goes where it adds the most expected cover. No other moves."
 
-    within_min: float = setting(3.25, "Covered within (min)", "Minutes of driving.", gt=0, le=120)
+    within_min: float = setting(
+        3.25, "Covered within (min)", "Of the driving that depends on distance.", gt=0, le=120
+    )
     busy_chance: float = setting(
         0.15, "Chance that a unit is busy", "Higher values favour double cover.", ge=0, lt=1
     )

@@ -44,7 +44,9 @@ def cover_gained(
     )
     if not rate:
         return f"It backs up the cover around {name}."
-    was, will_be = clock.minutes_and_seconds(was_s / rate), clock.minutes_and_seconds(will_be_s / rate)
+    was, will_be = (
+        clock.minutes_and_seconds(each / rate + context.drive_base_s) for each in (was_s, will_be_s)
+    )
     return (
         f"The area around {name} expects {calls_an_hour(rate)}, "
         f"and the drive there falls from {was} to {will_be}."
@@ -79,4 +81,4 @@ def calls_an_hour(rate: float) -> str:
 
 def mean_drive_s(context: RunContext, rates: np.ndarray, stations: np.ndarray) -> float:
     """To the next call, from the nearest of these stations."""
-    return float(context.station_seconds[stations].min(axis=0) @ rates / max(rates.sum(), 1e-30))
+    return float(context.nearest_drives(stations) @ rates / max(rates.sum(), 1e-30))

@@ -90,8 +90,8 @@ def moves_table(plans: StationPlans, method: str) -> pd.DataFrame:
     )
 
 
-def stations_table(plans: StationPlans, within_s: float) -> pd.DataFrame:
-    figures, within = plans.figures, minutes_and_seconds(within_s)
+def stations_table(plans: StationPlans) -> pd.DataFrame:
+    figures, within = plans.figures, minutes_and_seconds(plans.within_s)
     return pd.DataFrame(
         {
             "Plan": figures.index.map(PLAN_TITLES),

@@ -97,8 +97,17 @@ class RunContext:
 
     @cached_property
     def station_seconds(self) -> np.ndarray:
-        """Driving time, [station, cell]."""
+        """[station, cell]: the part of a drive to a call that depends on where it starts."""
         return np.ascontiguousarray(self.tables.seconds[self.city.station_places, : self.city.cells])
+
+    @property
+    def drive_base_s(self) -> float:
+        """The rest of it. No choice of station changes this, but every drive that people read includes it."""
+        return self.service.usual.drive_base_s
+
+    def nearest_drives(self, stations: np.ndarray) -> np.ndarray:
+        """The whole drive to each cell, from the nearest of these stations."""
+        return self.station_seconds[stations].min(axis=0, initial=np.inf) + self.drive_base_s
 
     @cached_property
     def usual_rates(self) -> np.ndarray:
@@ -117,7 +126,7 @@ class RunContext:
         """How long a call holds a unit, on average, if it comes from the nearest station."""
         scenario, city = self.scenario, self.city
         held = self.station_seconds[self.capacity > 0].min(axis=0) + 60.0 * scenario.scene_min
-        held += self.service.usual.delay_s + self.service.usual.drive_base_s
+        held += self.service.usual.delay_s + self.drive_base_s
         if scenario.transport_share:
             to_hospitals = self.tables.ordinary * self.tables.seconds[: city.cells, city.hospital_places]
             to_hospital = (self.service.hospital_chances * to_hospitals).sum(axis=1)

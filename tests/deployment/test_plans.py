@@ -9,10 +9,10 @@ from ermcore.clock import read_minutes
 from ermcore.deployment.confirmation import confirmation_calls
 from ermcore.deployment.fleet_size import fleet_curve
 from ermcore.deployment.next_site import next_sites
-from ermcore.deployment.stations import best_stations
+from ermcore.deployment.stations import best_stations, compliance_for
 from ermcore.errors import InputError
 from ermcore.report.plans import compliance_page, curve_verdict, stations_table
-from tests.toys import toy_scenario
+from tests.toys import fitted_scenario, toy_scenario, with_fitted_calls
 
 
 @pytest.fixture
@@ -34,13 +34,27 @@ def test_the_moves_lead_from_today_to_a_plan_and_minus_is_sooner(ten_days):
     assert moves == [[1, "Station 2", "Station 1"], [2, "Station 3", "Station 4"]]
     assert plans.moves("today").empty and best_stations(ten_days, 3).moves("tuned").empty
     gain, least, most = plans.figures.loc["p-median", ["gain_s", "gain_low_s", "gain_high_s"]]
-    change = stations_table(plans, 240)["Change (95% interval)"].iloc[1]
+    change = stations_table(plans)["Change (95% interval)"].iloc[1]
     assert change == f"−{gain:.1f}\u00a0s (−{most:.1f} to −{least:.1f})"
 
 
 def test_todays_figure_is_the_simulators_own(ten_days):
     run = ermcore.simulate(ten_days.city, scenario=ten_days.scenario, days=10)
     assert best_stations(ten_days).figures.loc["today", "mean_s"] == pytest.approx(run.summary()["mean_s"])
+
+
+def test_the_drives_shown_include_the_part_that_every_drive_has(street):
+    """With a unit for every call, the simulated drives are those that hold if all are free."""
+    city = with_fitted_calls(street, drive_sigma=0, drive_base_s=250)
+    roomy = [{"name": name, "capacity": 10} for name in city.stations["name"]]
+    scenario = fitted_scenario(40, calibrated=True, scene_min=1, transport_share=0, station=roomy)
+    plans = best_stations(confirmation_calls(city, scenario, days=20))
+    figures, calls = plans.figures.loc["p-median"], ermcore.simulate(city, scenario=scenario, days=20).calls
+    assert plans.within_s == 480
+    assert figures["drive_s"] == pytest.approx(calls["travel_s"].mean(), rel=0.03)
+    assert figures["cover"] == pytest.approx(figures["reached"], abs=0.03)
+    assert compliance_for(city, scenario, 4)["mean_drive_s"].iloc[-1] > 250
+    assert not best_stations(confirmation_calls(city, scenario, days=2), within_s=240).figures["cover"].any()
 
 
 def test_more_units_than_room_lifts_capacity_and_says_so(ten_days):

@@ -129,6 +129,7 @@ export class PlaybackData extends RunLog {
       }
     }
     const chances = [...seconds].map((drive, cell) => this.#chanceInTime(cell, drive, time));
+    for (let cell = 0; cell < cells; cell++) seconds[cell] += this.setup.driveBase;
     let all = 0;
     let inTime = 0;
     this.ratesAt(time).forEach((rate, cell) => {

@@ -72,6 +72,8 @@ export interface RunSetup {
   distanceUnit: string;
   /** The seconds that one step of the cover table stands for. */
   coverStep: number;
+  /** The seconds of every drive to a call that the cover and limit tables leave out. */
+  driveBase: number;
   stations: (Site & { capacity: number; region: number; post: boolean })[];
   /** The most urgent first. */
   priorities: { name: string; target: number }[];

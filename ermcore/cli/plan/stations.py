@@ -16,7 +16,7 @@ Units = Annotated[int | None, Option(help="The size of the fleet. Default: the s
 @with_option_groups
 def stations(
     units: Units = None,
-    within: options.Within = "4:00",
+    within: options.Within = None,
     as_json: options.Json = False,
     *,
     flags: ConfirmationFlags,
@@ -30,7 +30,7 @@ def stations(
     from ermcore.deployment.stations import best_stations
     from ermcore.report import plans
 
-    within_s = read_minutes(within, "--within")
+    within_s = None if within is None else read_minutes(within, "--within")
     test_calls = flags.test_calls()
     with progress_bar() as progress:
         candidates = best_stations(test_calls, units, within_s=within_s, progress=progress)
@@ -41,14 +41,16 @@ def stations(
             staffed = staffing[plan["method"]]
             plan["stations"] = staffed[staffed > 0].to_dict()
             plan["moves"] = candidates.moves(plan["method"]).to_dict("records")
-        print_plan_json(test_calls, candidates.notes, within_s=within_s, best=candidates.best, plans=found)
+        print_plan_json(
+            test_calls, candidates.notes, within_s=candidates.within_s, best=candidates.best, plans=found
+        )
         return
     in_use = staffing[staffing.any(axis=1)].rename(columns=plans.PLAN_TITLES).rename_axis("Units at")
     print_frame(in_use.replace(0, "").reset_index())
     if len(moves := plans.moves_table(candidates, candidates.best)):
         print_frame(moves)
     print_conclusion(
-        plans.stations_table(candidates, within_s),
+        plans.stations_table(candidates),
         plans.stations_verdict(candidates),
         test_calls,
         (plans.STATIONS_TERMS, *candidates.notes),

@@ -80,7 +80,7 @@ def _calls(context: RunContext, run: Run, edges: np.ndarray) -> np.ndarray:
     calls = np.zeros(len(logged), CALLS)
     for field in ("time_s", "delay_s", "wait_s", "travel_s", "first_on_scene_s", "cell"):
         calls[field] = logged[field]
-    nearest_s = context.station_seconds[context.capacity > 0].min(axis=0) + context.service.usual.drive_base_s
+    nearest_s = context.nearest_drives(context.capacity > 0)
     calls["floor_s"] = calls["delay_s"] + nearest_s[calls["cell"]]
     calls["priority"] = logged["priority"].cat.codes
     calls["part"] = np.searchsorted(edges[1:-1], calls["time_s"], side="right")

@@ -19,7 +19,7 @@ function polling(context) {
     return { json: async () => files[name] ?? Promise.reject(name), arrayBuffer: async () => COVER };
   });
   const timer = context.mock.method(globalThis, "setTimeout", () => {}).mock;
-  const hear = (_job, runs) => heard.push(runs?.shown[0].until);
+  const hear = (_job, runs) => heard.push(runs?.shown[0]?.until);
   return {
     poller: new JobPoller(new URL("http://127.0.0.1/job"), CELLS, hear),
     files,

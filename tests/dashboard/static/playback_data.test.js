@@ -33,6 +33,11 @@ test("cover counts from a waiting unit's station, and from a driving unit's cell
   assert.deepEqual([...run.coverAt(4000).nearest], [0, 1]);
 });
 
+test("a drive includes the part that every drive has, for which the limits already allow", () => {
+  const { seconds, chances } = toyRun({ driveBase: 250 }).coverAt(0);
+  assert.deepEqual([[...seconds], chances], [[300, 740], toyRun().coverAt(0).chances]);
+});
+
 test("the chance of meeting the target weighs cells by their urgent calls, with the hour's limits", () => {
   const run = toyRun();
   assert.deepEqual(run.coverAt(0).chances, [0.5, 0.5]);

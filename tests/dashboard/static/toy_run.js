@@ -22,6 +22,7 @@ export const SETUP = {
   driveOnly: false,
   distanceUnit: "mi",
   coverStep: 10,
+  driveBase: 0,
   stations: [{ region: 0 }, { region: 1 }],
   priorities: [
     { name: "E/D", target: 480 },
