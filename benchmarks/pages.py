@@ -163,7 +163,7 @@ def play(browser: Browser) -> None:
         frame = painted(page, f"{address}/?policy=static")
         settled(frame, process)
         for policy in POLICIES:
-            seconds = choose(page, frame, policy, "map_div.page.shownTime > 0", polling=POLL_MS)
+            seconds = choose(page, frame, policy, "map_div.page.shownTime > 0")
             say(f"Choosing {policy} to first movement", f"{seconds:.1f} s")
             frame.evaluate("map_div.page.setPlaying(false)")
         frame = painted(page, f"{address}/what_if?policy=hierarchical")
