@@ -117,7 +117,10 @@ def _tell(advice: Advice) -> None:
     for order, figures, reason in plans.move_lines(advice):
         st.markdown(f"**{plain(order)}**  \n:small[{plain(figures)}]  \n:small[:gray[{plain(reason)}]]")
     travel = TRAVEL_WORDS[advice.snapshot.context.scenario.travel]
-    terms = "Cover is the share of the next hour's forecast calls that a free unit can reach in time."
+    terms = (
+        "Cover is the share of the next hour's forecast calls that a free unit can reach in time, if its "
+        "drive takes no longer than usual."
+    )
     controls.footnotes([f"{terms} Travel is {travel}.", *advice.notes])
 
 

@@ -139,7 +139,7 @@ def advice(found: Advice) -> Layer:
         "cells": {"colours": [colour or None for colour in colours.tolist()], "opacity": 1},
         "lines": lines,
         "markers": markers,
-        "legend": {"title": f"Within a {minutes_and_seconds(found.within_s)} drive", "items": items},
+        "legend": {"title": f"Within a drive of {minutes_and_seconds(found.within_s)}", "items": items},
     }
 
 

@@ -28,10 +28,11 @@ MEASURES: dict[TargetMeasure, str] = {"mean": "mean response", "p90": "90th perc
 CAUTION = "This is advice for a dispatcher to weigh. It is not a certified dispatch system."
 COMPLIANCE_RULE = "With n units free, staff the stations of rows 1 to n."
 STATIONS_TERMS = (
-    "“Shortest drive” and “Most calls in reach” are solved exactly, as if no unit were ever busy. “Tuned” "
-    "moves units between stations for as long as a simulation of the training days improves. Nine calls in "
-    "ten are reached within the 90th percentile. Minus is sooner, and brackets hold the range in which a "
-    "change lies, 19 times in 20."
+    "“Shortest drive” and “Most calls in reach” are solved exactly, as if all units were free and every "
+    "drive took its usual time. The “If all are free” figures assume the same. “Tuned” moves units between "
+    "stations for as long as a simulation of the training days improves. Nine calls in ten are reached "
+    "within the 90th percentile. Minus is sooner, and brackets hold the range in which a change lies, 19 "
+    "times in 20."
 )
 SITES_TERMS = (
     "The new unit joins the best static fleet. Every cell's gain is estimated on the training days. The "
@@ -196,11 +197,11 @@ def advice_verdict(advice: Advice) -> str:
         reach = "unit reaches" if found["free"] == 1 else "units reach"
         return (
             f"No move is advised. The free {reach} {found['cover_before']:.0%} of the next hour's calls "
-            f"within a {within} drive, and the mean drive is {was}."
+            f"within a drive of {within}, and the mean drive is {was}."
         )
     return (
-        f"Move {count} of {counted(found['free'], 'free unit')}. Cover within a {within} drive goes from "
-        f"{found['cover_before']:.1%} to {found['cover_after']:.1%}, and the mean drive "
+        f"Move {count} of {counted(found['free'], 'free unit')}. Cover within a drive of {within} goes "
+        f"from {found['cover_before']:.1%} to {found['cover_after']:.1%}, and the mean drive "
         f"from {was} to {will_be}."
     )
 

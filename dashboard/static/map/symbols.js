@@ -27,7 +27,7 @@ export const STATUSES = {
   scene: { label: "On scene", colour: "red", sides: 4, turn: 1 / 8, grow: 1.25 },
   transport: AT_HOSPITAL,
   handover: AT_HOSPITAL,
-  out: { label: "Out of service", colour: "grey", struck: true },
+  out: { label: "Failed or off duty", colour: "grey", struck: true },
 };
 
 /** A unit that stands at a station is drawn this far from it, so that both can be seen and clicked. */

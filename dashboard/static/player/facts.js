@@ -131,7 +131,7 @@ function activity({ setup, calls }, leg, time, city) {
     scene: `On scene at ${call}`,
     transport: `Taking the patient of ${call} to ${hospital}`,
     handover: `Handing over at ${hospital}`,
-    out: `Out of service${leg.end < setup.end ? ` until ${format.clock(setup, leg.end)}` : ""}`,
+    out: `Failed or off duty${leg.end < setup.end ? ` until ${format.clock(setup, leg.end)}` : ""}`,
   };
   return sentences[leg.kind];
 }
