@@ -63,10 +63,14 @@ def test_mypy_refuses_a_misspelt_name_and_a_wrong_argument(tmp_path):
 )
 def test_a_search_reports_its_budget_in_numbers_that_give_the_same_run_again(erm, policy):
     city, name = ermcore.load_city(), policy.partition(":")[0]
-    run = ermcore.simulate(city, policy)
+
+    def three_hours(spelt):
+        return ermcore.start_simulation(city, spelt).run_until(3 * 3600).result()
+
+    run = three_hours(policy)
     settings = run.info.policy_settings
     assert settings == erm("policies", policy)["policies"][name]["settings"]
     assert type(settings["iterations"]) is type(settings["chains"]) is int
-    again = ermcore.simulate(city, f"{name}:" + ",".join(f"{key}={value}" for key, value in settings.items()))
+    again = three_hours(f"{name}:" + ",".join(f"{key}={value}" for key, value in settings.items()))
     assert again.info.iterations == run.info.iterations > 0
-    assert again.legs.equals(run.legs)
+    assert again.legs.equals(run.legs) and len(run.moves)
