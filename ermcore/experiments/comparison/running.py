@@ -30,8 +30,8 @@ Watcher = Callable[[ComparisonResult], None]
 
 POLL_S, LONGEST_SILENCE_S = 0.2, 5.0
 IN_FLIGHT_ON_A_CLUSTER = 1000
-WORTH_WORKERS = 300
-"""Less work than this, in days of a static fleet, is done before workers would have started."""
+WORTH_WORKERS = 400
+"""In days of a static fleet. On less work than this, two workers save less time than they take to start."""
 
 
 def run_design(

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
+from operator import methodcaller
 
 from ermcore.city.city import City
 from ermcore.city.pickling import pickled
@@ -37,9 +38,10 @@ def local_workers(job: str, city: City, count: int) -> Iterator[Executor]:
     from joblib.externals.loky import ProcessPoolExecutor
 
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    # As bytes, or starting each worker would wait for the one before to import all that a city needs.
-    settings = (job, pickled(city), os.getpid())
-    pool = ProcessPoolExecutor(count, initializer=_settle, initargs=settings, env=one_thread)
+    # The next worker starts once this one has read what it is sent. So the city goes first, and as bytes:
+    # reading `_settle`, or a city itself, means seconds of imports.
+    with_city = methodcaller("__call__", job, pickled(city), os.getpid())
+    pool = ProcessPoolExecutor(count, initializer=with_city, initargs=(_settle,), env=one_thread)
     try:
         yield pool
     finally:
