@@ -61,12 +61,19 @@ def controlled(widget: Callable[..., Any], label: str, value: Any, *, key: str, 
     is_edit = edited.pop(key, False)
     version, shown, kept_then = state.get(history, (0, value, None))
     # In a closed popover a widget misses a new value, and would send its old one back. So it is replaced.
-    if not is_edit and value != shown and _kept() != kept_then:
+    is_text = getattr(widget, "__name__", "") == "text_input"
+    if not is_edit and value != shown and (is_text or _kept() != kept_then):
         version += 1
     own = f"{key}/{version}" if version else key
-    # Set on every run: the browser's widget may be new, as after a change of page, while the key is not.
-    state[key] = state[own] = state.get(own, value) if is_edit else value
-    state[history] = (version, state[key], dict(_kept()))
+    shown = state.get(own, value) if is_edit else value
+    if is_text:  # Set by a run that a job began, it could undo an edit that is on its way to the server.
+        options["value"] = shown
+    else:
+        # Set on every run: the browser's widget may be new, as after a change of page, while the key is not.
+        state[own] = shown
+    if version:
+        state[key] = shown
+    state[history] = (version, shown, dict(_kept()))
     return widget(label, key=own, on_change=lambda: edited.update({key: True}), **options)
 
 

@@ -69,7 +69,7 @@ def test_a_scenario_file_goes_up_is_changed_comes_down_and_is_compared(page, ser
 
     page.get_by_role("textbox", name="Name").fill(MARKUP)
     page.keyboard.press("Enter")
-    page.wait_for_url(re.compile("what_if_name"))
+    page.wait_for_url(re.compile("what_if_name=[^&]*few"))
     page.get_by_role("button", name="Save", exact=True).click()
     expect(page.get_by_text(f"Saved as {MARKUP}.")).to_be_visible()
     page.get_by_role("link", name="Compare").click()
