@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 
 from ermcore.city.folder import save_city
 from tests.browser.steps import (
+    TWO_FRAMES,
     choose,
     click_mark,
     downloaded,
@@ -21,12 +22,26 @@ from tests.browser.steps import (
     pause_at,
     planned_to_the_end,
     row,
+    settled,
 )
 from tests.demand import synthetic
 
 MARKUP = "<b>=1+1 **few**"
 CUT_OFF = """() => [...document.querySelectorAll(".key .entry, .key label, .key .scale, .controls > *")]
   .filter((each) => each.getBoundingClientRect().right > innerWidth || !each.offsetWidth).length"""
+SLOW_LINE = """window.line = { held: null, mute: false };
+window.WebSocket = class extends WebSocket {
+  send(message) {
+    if (!line.mute) super.send(message);
+  }
+  addEventListener(type, hear) {
+    super.addEventListener(type, (event) => {
+      if (type !== "message" || !line.held) return hear(event);
+      line.held.push({ text: new TextDecoder().decode(event.data), deliver: () => hear(event) });
+    });
+  }
+};"""
+"""Lets a test hold back the server's messages, and stop the page's own."""
 
 
 def test_with_every_unit_out_the_waiting_calls_count_and_two_maps_fit_a_narrow_window(page):
@@ -78,6 +93,29 @@ def test_a_scenario_file_goes_up_is_changed_comes_down_and_is_compared(page, ser
     expect(page.get_by_role("cell", name=MARKUP).first).to_be_visible()
     expect(page.locator(".st-key-compare-verdict")).to_contain_text(MARKUP)
     shutil.rmtree(server_home / "scenarios")
+
+
+def test_a_new_name_outlasts_a_redrawing_that_began_before_it_was_entered(stranger):
+    stranger.add_init_script(SLOW_LINE)
+    stranger.goto("/what_if?policy=static&what_if_name=Old")
+    frame = painted_map(stranger)
+    planned_to_the_end(frame)
+    stranger.get_by_role("button", name="Save or open").click()
+    name = stranger.get_by_role("textbox", name="Name")
+    expect(name).to_have_value("Old")
+    settled(stranger)
+
+    stranger.evaluate("line.held = []")
+    frame.evaluate("map_div.page.requestChange('station', {name: 'Station 9', closed: true})")
+    stranger.wait_for_function("line.held.some(({ text }) => text.includes('Station 9 closed'))", polling=100)
+    stranger.evaluate("line.mute = true")
+    name.fill("New")
+    name.press("Enter")
+    stranger.evaluate(TWO_FRAMES)
+    stranger.evaluate("line.held.forEach(({ deliver }) => deliver()), line.held = null")
+    expect(stranger.get_by_role("button", name="Station 9 closed")).to_be_visible()
+    stranger.evaluate(TWO_FRAMES)
+    assert name.input_value() == "New"
 
 
 def test_a_saved_what_if_reopens_in_a_new_visit_with_the_same_answer(page, server_home):
