@@ -119,7 +119,7 @@ def test_the_keys_work_the_figures_are_the_librarys_and_the_view_comes_back(page
     frame.get_by_label("Shading").select_option("Live cover")
     frame.wait_for_function(f"({PIXELS_DRAWN})('canvas.cells')[0] > 1000")
 
-    page.wait_for_url(re.compile("t=50400.*cover\\+-heat"))
+    page.wait_for_url(re.compile(r"t=50400.*\+cover\+-heat"))  # "-cover+-heat" is no shading
     stranger.emulate_media(color_scheme="dark")
     stranger.goto(page.url)
     copy = painted_map(stranger)
